@@ -1,0 +1,1 @@
+"""The in-memory models that readers yield and compilers take."""

@@ -1,0 +1,106 @@
+"""The image's layout, and its reader: checks an image, and points kernel objects at their fields in place."""
+
+import struct
+
+from julet.backend import FASTEST, kernels
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+MAGIC = b"JULT"
+VERSION = 1
+ALIGNMENT = 4
+HEADER = "<4sIIIIII"  # magic, version, two checksums, length, directory entries, arena size
+HEADER_BYTES = 28
+CHECKSUM_AT = 8
+CHECKED_FROM = 16
+ENTRY = "<BiIB"  # kind, value or offset, size, length of the name that follows
+ENTRY_BYTES = 10
+NUMBER, TABLE, ARENA = 0, 1, 2
+
+
+class ImageError(ValueError):
+    """The image cannot be used."""
+
+
+def _map(path: str) -> "Any":
+    with open(path, "rb") as file:
+        try:
+            return memoryview(file)  # type: ignore[arg-type]  # a ROMFS file is used where it lies in flash
+        except TypeError:
+            return file.read()
+
+
+class Image:
+    """A checked image. `source` is a path or any buffer."""
+
+    def __init__(self, source: "Any", backend: str = FASTEST) -> None:
+        is_path = isinstance(source, str) or hasattr(source, "__fspath__")
+        self.name = str(source) if is_path else "image"
+        self.data = memoryview(_map(source) if is_path else source)
+        self._check(backend)
+        self._parts: dict = {}  # where each part's entries start in the directory, and how many there are
+        at = HEADER_BYTES
+        for _ in range(self._entry_count):
+            name, _, _, _, after = self._entry(at)
+            self._parts.setdefault(name.split(".")[0], [at, 0])[1] += 1
+            at = after
+        self._arena: memoryview | None = None
+
+    def _refuse(self, reason: str) -> ImageError:
+        return ImageError("%s: %s" % (self.name, reason))
+
+    def _check(self, backend: str) -> None:
+        data = self.data
+        if len(data) < HEADER_BYTES or bytes(data[:4]) != MAGIC:
+            raise self._refuse("not a julet image; make one with `julet build`")
+        _, version, _, _, length, self._entry_count, self.arena_bytes = struct.unpack_from(HEADER, data)
+        if version != VERSION:
+            raise self._refuse("image format %d, but this julet reads %d; upgrade or rebuild" % (version, VERSION))
+        if length > len(data) or length < HEADER_BYTES or length % ALIGNMENT:
+            raise self._refuse("cut short or damaged (%d of %d bytes); copy or build it again" % (len(data), length))
+        self.data = data = data[:length]
+        sums = bytearray(8)
+        kernels("checksum", backend).sum_words(data, CHECKED_FROM // 4, length // 4, sums)
+        if sums != bytes(data[CHECKSUM_AT:CHECKED_FROM]):
+            raise self._refuse("damaged (wrong checksum); copy or build it again")
+
+    def _entry(self, at: int) -> tuple:
+        name_at = at + ENTRY_BYTES
+        if name_at <= len(self.data):
+            kind, value, size, name_bytes = struct.unpack_from(ENTRY, self.data, at)
+            limit = self.arena_bytes if kind == ARENA else len(self.data)
+            if kind == NUMBER or (kind <= ARENA and 0 <= value <= limit - size and value % ALIGNMENT == 0):
+                return str(self.data[name_at : name_at + name_bytes], "utf-8"), kind, value, size, name_at + name_bytes
+        raise self._refuse("its directory is damaged; build it again")
+
+    def parts(self) -> list:
+        return list(self._parts)
+
+    def entries(self, part: str) -> "Iterator[tuple]":
+        """(field, kind, value or offset, size) for each field of a part."""
+        if part not in self._parts:
+            raise self._refuse("it has no %s part; build it again" % part)
+        at, count = self._parts[part]
+        for _ in range(count):
+            name, kind, value, size, at = self._entry(at)
+            yield name[len(part) + 1 :], kind, value, size
+
+    def fields(self, part: str) -> dict:
+        """A part's numbers and tables."""
+        return {
+            name: value if kind == NUMBER else self.data[value : value + size]
+            for name, kind, value, size in self.entries(part)
+            if kind != ARENA
+        }
+
+    def bind(self, part: str, target: "Any") -> "Any":
+        """Set each of a part's fields on `target`, and return it. The first call allocates the arena."""
+        if self._arena is None:
+            self._arena = memoryview(bytearray(self.arena_bytes))
+        for name, kind, value, size in self.entries(part):
+            memory = self._arena if kind == ARENA else self.data
+            setattr(target, name, value if kind == NUMBER else memory[value : value + size])
+        return target
