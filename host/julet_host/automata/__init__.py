@@ -1,0 +1,1 @@
+"""Word automata: how every kind of grammar becomes one deterministic, minimal `Grammar`."""

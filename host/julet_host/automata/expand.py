@@ -1,0 +1,164 @@
+"""Expands rules into one automaton. Recursion at the start or the end of a rule becomes a loop."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from julet_host.automata.nfa import MAX_NFA_ARCS, Nfa, too_large
+from julet_host.errors import InputError, Place
+from julet_host.model.grammar import Label
+from julet_host.model.rules import (
+    Captured,
+    Choice,
+    Edited,
+    Expansion,
+    Name,
+    Names,
+    Reference,
+    Repeat,
+    Rule,
+    Sequence,
+    Word,
+)
+
+MAX_RULE_DEPTH = 200
+
+
+@dataclass
+class _Call:
+    """A rule that is being expanded."""
+
+    rule: Rule
+    entry: int
+    exit: int
+    recursive_end: str = ""  # "start" or "end", once recursion has passed through it
+
+
+class _Span(NamedTuple):
+    """Where an expansion goes. It adds no arc into `source` or out of `target`, so alternatives can share them."""
+
+    source: int
+    target: int
+    cost: float = 0.0
+    captures: tuple[str, ...] = ()
+    calls: tuple[_Call, ...] = ()  # outermost first
+    starts_calls: int = 0  # how many of the innermost calls begin with this span
+    ends_calls: int = 0
+
+
+def expand_rules(rules: list[Rule], place: Place) -> Nfa:
+    """An automaton for the sentences of any of `rules`."""
+    sizes: dict[Rule, int] = {}
+    for rule in rules:
+        _expanded_size(rule, sizes, depth=0)
+    expander = _Expander(Nfa(place))
+    for rule in rules:
+        expander.add_sentences(rule)
+    return expander.nfa
+
+
+def _expanded_size(rule: Rule, sizes: dict[Rule, int], depth: int) -> int:
+    """Count before expanding, so that a runaway grammar is refused at once."""
+    if rule not in sizes:
+        if depth > MAX_RULE_DEPTH:
+            raise InputError(f"rules are nested more than {MAX_RULE_DEPTH} deep; flatten them", rule.place)
+        sizes[rule] = 1  # what a recursive use adds
+        used = sum(_expanded_size(rule.targets[reference.name], sizes, depth + 1) for reference in rule.references)
+        sizes[rule] += rule.own_words + used
+        if sizes[rule] > MAX_NFA_ARCS:
+            raise too_large(rule.place)
+    return sizes[rule]
+
+
+class _Expander:
+    def __init__(self, nfa: Nfa) -> None:
+        self.nfa = nfa
+        self._pending: list[tuple[Expansion, _Span]] = []  # a stack: the first word is added first
+
+    def add_sentences(self, rule: Rule) -> None:
+        self._enter(rule, _Span(Nfa.START, Nfa.END))
+        while self._pending:
+            self._add(*self._pending.pop())
+
+    def _add(self, expansion: Expansion, span: _Span) -> None:
+        nfa = self.nfa
+        match expansion:
+            case Word(text, place):
+                nfa.add_word(span.source, span.target, Label(text), place, span.cost, span.captures)
+            case Names(names):
+                for name in names:
+                    self._add_name(name, span)
+            case Choice(alternatives):
+                self._pending += [(item, span._replace(cost=span.cost + cost)) for cost, item in reversed(alternatives)]
+            case Sequence(items):
+                self._add_sequence(items, span)
+            case Repeat(item):
+                first, last = nfa.add_state(), nfa.add_state()
+                nfa.add_empty(span.source, first, span.cost)
+                nfa.add_empty(last, first)
+                nfa.add_empty(last, span.target)
+                self._pending.append((item, _Span(first, last, 0.0, span.captures, span.calls)))
+            case Captured(item, slot):
+                first = nfa.add_state()
+                opens = () if slot in span.captures else (slot,)
+                nfa.add_empty(span.source, first, span.cost, opens=opens)
+                self._pending.append((item, _Span(first, span.target, 0.0, span.captures + opens, span.calls)))
+            case Edited(item, edit):
+                last = nfa.add_state()
+                nfa.add_empty(last, span.target, edits=(edit,))
+                self._pending.append((item, span._replace(target=last, ends_calls=0)))
+            case Reference():
+                self._add_reference(expansion, span)
+
+    def _add_name(self, name: Name, span: _Span) -> None:
+        """A value goes on the last word, so that names with the same first words still share them."""
+        source, cost = span.source, span.cost
+        for word in name.words[:-1]:
+            between = self.nfa.add_state()
+            self.nfa.add_word(source, between, Label(word), name.place, cost, span.captures, "" if name.value else word)
+            source, cost = between, 0.0
+        last = name.words[-1]
+        self.nfa.add_word(source, span.target, Label(last), name.place, cost, span.captures, name.value or last)
+
+    def _add_sequence(self, items: list[Expansion], span: _Span) -> None:
+        if not items:
+            self.nfa.add_empty(span.source, span.target, span.cost)
+            return
+        for item in reversed(items[1:]):
+            between = self.nfa.add_state()
+            self._pending.append((item, span._replace(source=between, cost=0.0, starts_calls=0)))
+            span = span._replace(target=between, ends_calls=0)
+        self._pending.append((items[0], span))
+
+    def _add_reference(self, reference: Reference, span: _Span) -> None:
+        rule = span.calls[-1].rule.targets[reference.name]
+        depth = next((depth for depth, call in enumerate(reversed(span.calls), 1) if call.rule is rule), 0)
+        if not depth:
+            self._enter(rule, span)
+            return
+        cycle = span.calls[-depth:]
+        at_start, at_end = depth <= span.starts_calls, depth <= span.ends_calls
+        end = "start" if at_start else "end"
+        if at_start == at_end:
+            is_regular = at_start  # a rule that is just another name for itself
+        else:
+            is_regular = all(call.recursive_end in ("", end) for call in cycle)
+            for call in cycle:
+                call.recursive_end = end
+        if not is_regular:
+            raise InputError(
+                f"the rule '{rule.name}' is used inside itself with words or tags on both sides (centre recursion); "
+                "use it only at the very start, or only at the very end, of itself",
+                reference.place,
+            )
+        if at_end:
+            self.nfa.add_empty(span.source, cycle[0].entry, span.cost)
+        if at_start:
+            self.nfa.add_empty(cycle[0].exit, span.target, span.cost)
+
+    def _enter(self, rule: Rule, span: _Span) -> None:
+        call = _Call(rule, self.nfa.add_state(), self.nfa.add_state())
+        self.nfa.add_empty(span.source, call.entry, span.cost)
+        self.nfa.add_empty(call.exit, span.target)
+        calls = (*span.calls, call)
+        inside = _Span(call.entry, call.exit, 0.0, span.captures, calls, span.starts_calls + 1, span.ends_calls + 1)
+        self._pending.append((rule.expansion, inside))
