@@ -2,7 +2,14 @@ from pathlib import Path
 
 import pytest
 
+from tools.build_extension import build_extension
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_configure():
+    """Tests always run the kernels as they now stand."""
+    build_extension()
 
 
 @pytest.fixture(scope="session")
