@@ -1,0 +1,109 @@
+"""Finds how each word of an application is said, in the phones of its acoustic model."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from julet_host import english
+from julet_host.errors import InputError, Place
+from julet_host.formats.dictionary import look_up, read_dictionary
+from julet_host.model.acoustic import AcousticModel
+from julet_host.model.lexicon import Lexicon, Pronunciation
+from julet_host.pronunciation import kana
+from julet_host.pronunciation.phone_set import PhoneSet
+
+
+def _folded(word: str) -> str:
+    return unicodedata.normalize("NFKC", word).replace("’", "'").casefold()
+
+
+def _entries(words: Iterable[str], lexicon: Lexicon) -> Lexicon:
+    """A word takes the entries of its own spelling, or else those that differ from it only in case or width."""
+    found = {word: lexicon[word] for word in words if word in lexicon}
+    if others := [word for word in words if word not in found]:
+        by_folded: Lexicon = {}
+        for word, pronunciations in lexicon.items():
+            by_folded.setdefault(_folded(word), []).extend(pronunciations)
+        found |= {word: by_folded[_folded(word)] for word in others if _folded(word) in by_folded}
+    return found
+
+
+def _silence_words(model: AcousticModel) -> Lexicon:
+    silences = model.silences
+    phones = {"<s>": silences.start, "</s>": silences.end, "<sil>": silences.pause or silences.start}
+    return {word: [Pronunciation((phone,), "")] for word, phone in phones.items()}
+
+
+def _foreign_phones_error(entries: Lexicon, phone_set: PhoneSet, model: AcousticModel) -> InputError:
+    used = [(phone, word, entry) for word, said in entries.items() for entry in said for phone in entry.phones]
+    foreign = [use for use in used if not phone_set.spelling(use[0])]
+    phone, word, entry = foreign[0]
+    return InputError(
+        f"the model {model.name} has no single match for the phone `{phone}` of `{word}`; "
+        "mend the entry, or use a dictionary made for this model\n"
+        f"  without a match:     {' '.join(sorted({use[0] for use in foreign}))}\n"
+        f"  the entries' phones: {' '.join(sorted({use[0] for use in used}))}\n"
+        f"  the model's phones:  {' '.join(sorted(model.phones))}",
+        entry.place,
+    )
+
+
+def _in_model_phones(entries: Lexicon, phone_set: PhoneSet, model: AcousticModel) -> Lexicon:
+    readings: Lexicon = {word: [] for word in entries}
+    unreadable = []
+    for word, pronunciations in entries.items():
+        for pronunciation in pronunciations:
+            try:
+                readings[word] += phone_set.readings(pronunciation)
+            except kana.NotKanaError as error:
+                unreadable.append(f"\n  {pronunciation.place}: `{error}` in {' '.join(pronunciation.phones)}")
+    if unreadable:
+        raise InputError("a reading must be all kana, but these are not:" + "".join(unreadable))
+    lexicon: Lexicon = {}
+    for word, pronunciations in readings.items():
+        converted = [phone_set.convert(pronunciation) for pronunciation in pronunciations]
+        if None in converted:
+            raise _foreign_phones_error(readings, phone_set, model)
+        lexicon[word] = list(dict.fromkeys(filter(None, converted)))
+    return lexicon
+
+
+def _missing_words_error(places: dict[str, Place]) -> InputError:
+    listing = "".join(f"\n  {place}: {word}" for word, place in places.items())
+    count = "1 word is" if len(places) == 1 else f"{len(places)} words are"
+    cure = "Give each a line `word phone phone ...` in a file, and pass that with --dict."
+    return InputError(f"{count} not in the dictionary:{listing}\n{cure}")
+
+
+def pronounce(
+    places: dict[str, Place],
+    model: AcousticModel,
+    dictionaries: Sequence[Path] = (),
+    own: Lexicon | None = None,
+    encoding: str | None = None,
+    guess: bool = True,
+    skip_missing: bool = False,
+) -> Lexicon:
+    """Pronunciations for the words of `places`, each from the first source that has it.
+
+    The sources are `own`, the dictionaries from last to first, the English dictionary or the word's own kana,
+    and with `guess` letter-to-sound. Words still missing are one error, or with `skip_missing` are left out.
+    """
+    phone_set = PhoneSet(model)
+    entries: Lexicon = {}
+
+    def missing() -> dict[str, Place]:
+        return {word: place for word, place in places.items() if word not in entries}
+
+    user_lexicons = [read_dictionary(path, encoding) for path in dictionaries]
+    for lexicon in own or {}, *reversed(user_lexicons), _silence_words(model):
+        entries |= _entries(missing(), lexicon)
+    if phone_set.is_english:
+        entries |= _entries(missing(), look_up(english.english_path(english.DICTIONARY), map(_folded, missing())))
+    if phone_set.is_japanese:
+        entries |= {
+            word: [Pronunciation((word,), place=place)] for word, place in missing().items() if kana.is_kana(word)
+        }
+    if missing() and not skip_missing:
+        raise _missing_words_error(missing())
+    return _in_model_phones({word: entries[word] for word in places if word in entries}, phone_set, model)
