@@ -34,3 +34,7 @@ class FeatureConfig:
     sphinx_layout: str = "1s_c_d_dd"
     sphinx_remove_noise: bool = False
     initial_mean: tuple[float, ...] = ()  # of the static coefficients, where the model states one
+    hamming: bool = True
+    sphinx_round_filters: bool = True
+    sphinx_unit_area: bool = True
+    projection: tuple[tuple[float, ...], ...] = ()  # Sphinx's feature_transform (LDA): a row for each output

@@ -1,0 +1,113 @@
+"""From PCM to the feature vectors of each utterance."""
+
+from julet.kernels.cepstra import Cepstra
+from julet.kernels.detector import Detector
+from julet.kernels.endpointer import ENDED, FRAME, Endpointer
+from julet.kernels.framer import Framer
+from julet.kernels.normaliser import Normaliser
+from julet.kernels.spectrum import Spectrum
+from julet.kernels.viper import const, micropython, ptr32
+
+FEATURE_ZERO = const(1 << 24)  # a feature is FEATURE_ZERO + value * FEATURE_ONE
+FEATURE_ONE = const(4096)
+
+_FULL_SCALE_LOG = const(10647)  # ln(32768) * 1024
+
+
+class FrontEnd:
+    """`push` samples, then `pull` until it gives NOTHING, and again."""
+
+    framer: Framer
+    spectrum: Spectrum
+    detector: Detector
+    endpointer: Endpointer
+    cepstra: Cepstra
+    normaliser: Normaliser
+    dims: int
+    sample_rate: int
+    shift_samples: int
+    split: int  # 1 ends an utterance at the end pause; 0 only at `finish` or the longest length
+    sentence_complete: int  # from the decoder: 1 in the silence after a whole sentence, 0 if not, -1 if unknown
+    # Of the frame:
+    features: ptr32
+    frame: int
+    is_speech: int
+    # Of the utterance that has ended:
+    frames: int
+    speech_frames: int
+    level_db: int  # of the highest peak, from full scale
+    clipped_samples: int
+    cut: int
+
+    @micropython.viper
+    def reset(self):
+        framer = self.framer
+        detector = self.detector
+        endpointer = self.endpointer
+        normaliser = self.normaliser
+        framer.reset()
+        detector.reset()
+        endpointer.reset()
+        normaliser.reset()
+        self.frame = 0
+        self.is_speech = 0
+        self.end_utterance(0)
+
+    @micropython.viper
+    def push(self, pcm: object, at: int, end: int) -> int:
+        """Take samples from index `at` until `end` or until a frame is complete. Returns where it stopped."""
+        framer = self.framer
+        at = int(framer.take(pcm, at, end))
+        if int(framer.filled) > int(framer.window_samples):
+            spectrum = self.spectrum
+            detector = self.detector
+            endpointer = self.endpointer
+            cepstra = self.cepstra
+            framer.measure()
+            spectrum.analyse()
+            verdict = int(detector.judge())
+            cepstra.store(int(endpointer.next_slot()), spectrum.powers)
+            endpointer.add(verdict, int(framer.peak), int(framer.clipped))
+            framer.advance()
+        return at
+
+    @micropython.viper
+    def finish(self):
+        """The input has ended. Whatever is pushed after the last utterance has been pulled starts at frame 0."""
+        endpointer = self.endpointer
+        endpointer.finish()
+
+    @micropython.viper
+    def pull(self) -> int:
+        """NOTHING (0), FRAME (1) or ENDED (2)."""
+        endpointer = self.endpointer
+        event = int(endpointer.release(int(self.split), int(self.sentence_complete)))
+        if event == int(FRAME):
+            if int(endpointer.frames) == int(endpointer.longest):
+                self.end_utterance(1)
+                return int(ENDED)
+            normaliser = self.normaliser
+            self.frame = int(endpointer.read)
+            normaliser.normalise(int(endpointer.read))
+            self.is_speech = int(endpointer.take(int(self.sentence_complete)))
+        elif event == int(ENDED):
+            self.end_utterance(0)
+            if int(endpointer.is_finished):
+                framer = self.framer
+                framer.restart()
+                endpointer.reset()
+        return event
+
+    @micropython.viper
+    def end_utterance(self, cut: int):
+        endpointer = self.endpointer
+        spectrum = self.spectrum
+        normaliser = self.normaliser
+        self.frames = int(endpointer.frames)
+        self.speech_frames = int(endpointer.speech_frames)
+        self.clipped_samples = int(endpointer.clipped)
+        self.level_db = ((int(spectrum.log(int(endpointer.peak), 0)) - _FULL_SCALE_LOG) * 556 + 32768) >> 16
+        self.cut = cut
+        self.sentence_complete = -1
+        endpointer.begin_utterance()
+        normaliser.end_utterance()
