@@ -65,7 +65,7 @@ def utterances(front_end: Any, samples: np.ndarray, split: bool = True) -> Itera
 
 
 def extract_features(front_end: Any, samples: np.ndarray) -> Features:
-    """The features of a whole clip, from cold. One that is longer than the longest utterance is normalised in pieces."""
+    """The features of a whole clip, from cold. Past the longest utterance it is normalised in pieces."""
     pieces = list(utterances(front_end, samples, split=False))
     return Features(
         np.concatenate([piece.vectors for piece in pieces]),

@@ -10,6 +10,7 @@ BASIS_BITS = const(12)
 
 _LOG_ZERO = const(16384)
 _TAP_ZERO = const(128)
+_SUM_ZERO = const((1 << 30) - 1)
 
 
 class Cepstra:
@@ -83,7 +84,7 @@ class Cepstra:
             self.weigh_frames(block, frame, end - 1 - frame)
             first = block * statics
             for index in range(first, first + statics):
-                vector[index] = 1 << 30
+                vector[index] = _SUM_ZERO
             for offset in range(2 * reach + 1):
                 weight = (taps[offset] - STATIC_ZERO) << (VECTOR_BITS - STATIC_BITS)
                 if weight:
@@ -92,5 +93,5 @@ class Cepstra:
                         vector[index] = vector[index] + weight * (ring[row + index] - STATIC_ZERO)
             divisor = divisors[block]
             for index in range(first, first + statics):
-                value = vector[index] - (1 << 30)
+                value = vector[index] - _SUM_ZERO
                 vector[index] = VECTOR_ZERO + value // divisor if value > 0 else VECTOR_ZERO - (-value) // divisor

@@ -4,8 +4,8 @@ from julet.kernels.cepstra import Cepstra
 from julet.kernels.endpointer import Endpointer
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
-FEATURE_ZERO = const(1 << 24)
 
+_ZERO = const(1 << 24)
 _KEPT = const(1)
 _MUTED = const(4)
 _REFRESH_FRAMES = const(8)
@@ -108,7 +108,7 @@ class Normaliser:
         shifts = ptr8(self.shifts)
         features = ptr32(self.features)
         for index in range(int(self.dims)):
-            value = ((vector[sources[index]] - FEATURE_ZERO) << 6) >> shifts[index]
-            if value <= -FEATURE_ZERO:
-                value = 1 - FEATURE_ZERO
-            features[index] = FEATURE_ZERO + (value if value < FEATURE_ZERO else FEATURE_ZERO - 1)
+            value = ((vector[sources[index]] - _ZERO) << 6) >> shifts[index]
+            if value <= -_ZERO:
+                value = 1 - _ZERO
+            features[index] = _ZERO + (value if value < _ZERO else _ZERO - 1)

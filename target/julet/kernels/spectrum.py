@@ -152,7 +152,7 @@ class Spectrum:
         """Scale the frame, and make the transforms of 2 or 4 complex points, which need no multiplication."""
         work = ptr32(self.work)
         size = int(self.size)
-        zero = _ZERO - ((2 * _ZERO) >> shift)  # restores the bias of a sum of two
+        zero = _ZERO - 2 * (_ZERO >> shift)  # restores the bias of a sum of two
         at = 0
         if int(self.first_radix) == 2:
             while at < size:
