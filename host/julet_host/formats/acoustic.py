@@ -4,25 +4,58 @@ from dataclasses import replace
 from pathlib import Path
 
 from julet_host import english
-from julet_host.errors import InputError
+from julet_host.errors import InputError, warn
 from julet_host.formats import binhmm
 from julet_host.formats.hmm_list import read_hmm_list
+from julet_host.formats.hmmdefs import read_hmmdefs
 from julet_host.formats.sphinx_model import read_sphinx_model
 from julet_host.formats.text import read_bytes
 from julet_host.model.acoustic import AcousticModel
+from julet_host.model.check import check_model
 from julet_host.model.features import FeatureConfig
+
+_SPHINX_FILES = {"mdef", "means", "variances", "sendump", "mixture_weights", "transition_matrices", "feat.params"}
+_HMMDEFS_NAMES = ("hmmdefs", "hmmdefs.gz")
+_HMM_LIST_NAMES = ("tiedlist", "logicalTri")
+
+
+def _first_file(folder: Path, names: tuple[str, ...]) -> Path | None:
+    return next((folder / name for name in names if (folder / name).is_file()), None)
+
+
+def _read_folder(
+    folder: Path, hmmlist: Path | None, features: FeatureConfig | None, macros: Path | None
+) -> AcousticModel:
+    if hmmdefs := _first_file(folder, _HMMDEFS_NAMES):
+        return _read_file(hmmdefs, hmmlist or _first_file(folder, _HMM_LIST_NAMES), features, macros)
+    if not any(file.name.removesuffix(".gz") in _SPHINX_FILES for file in folder.iterdir()):
+        raise InputError("this folder has neither Sphinx's `mdef` nor HTK's `hmmdefs`; name the model's file", folder)
+    if hmmlist or macros:
+        raise InputError("a Sphinx model lists its own triphones, so it takes no HMM list or macros", hmmlist or macros)
+    model = read_sphinx_model(folder)
+    return replace(model, features=features) if features else model
+
+
+def _read_file(path: Path, hmmlist: Path | None, features: FeatureConfig | None, macros: Path | None) -> AcousticModel:
+    content = read_bytes(path)
+    if path.name in _SPHINX_FILES:
+        raise InputError(f"it is one file of a Sphinx model; name its folder, {path.parent}", path)
+    hmms = (
+        binhmm.read_binhmm(content, path) if content.startswith(binhmm.MAGIC) else read_hmmdefs(content, path, macros)
+    )
+    model = hmms.model(read_hmm_list(hmmlist, hmms.hmms) if hmmlist and hmms.hmms else {}, features)
+    if model.has_contexts and not hmmlist:
+        warn(f"{path} has triphones but no HMM list, so many will be approximated; name the list with --hmmlist")
+    return model
 
 
 def read_acoustic_model(
-    path: Path | None, hmmlist: Path | None = None, features: FeatureConfig | None = None
+    path: Path | None, hmmlist: Path | None = None, features: FeatureConfig | None = None, macros: Path | None = None
 ) -> AcousticModel:
     """The model at `path`, or the English one. `features` replaces the analysis that its files state or imply."""
-    path = Path(path or english.english_path(english.MODEL))
-    if path.is_dir():
-        model = read_sphinx_model(path)
-        return replace(model, features=features) if features else model
-    content = read_bytes(path)
-    if not content.startswith(binhmm.MAGIC):
-        raise InputError("it is not an acoustic model", path)
-    hmms = binhmm.read_binhmm(content, path)
-    return hmms.model(read_hmm_list(hmmlist, hmms.hmms) if hmmlist else {}, features)
+    if path is None:  # the English model is known to be sound
+        return _read_folder(english.english_path(english.MODEL), hmmlist, features, macros)
+    path = Path(path)
+    model = (_read_folder if path.is_dir() else _read_file)(path, hmmlist, features, macros)
+    check_model(model, path)
+    return model

@@ -1,6 +1,7 @@
 """The number files of a Sphinx model: Gaussians, transitions, and mixture weights both plain and compressed."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -64,9 +65,7 @@ def read_sendump(path: Path) -> np.ndarray:
     settings |= {"mixture_count": 0, "model_count": 0}
     while length := cursor.count():
         name, _, value = cursor.array("u1", length).tobytes().rstrip(b"\0").decode("latin-1").partition(" ")
-        if name in settings:
-            if not (len(value) < 12 and value.isascii() and value.replace(".", "", 1).isdigit()):
-                raise cursor.damaged(f"its {name} is not a number")
+        if name in settings and re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", value):  # other lines describe the format
             settings[name] = float(value)
     streams, clusters = int(settings["feature_count"]), int(settings["cluster_count"])
     gaussians, states = int(settings["mixture_count"]), int(settings["model_count"])

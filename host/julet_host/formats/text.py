@@ -98,8 +98,12 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     return to_text(read_bytes(path), path, encoding)
 
 
-def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[Place, str]]:
+def numbered_lines(text: str, path: str | PathLike[str]) -> Iterator[tuple[Place, str]]:
     """The lines that are not blank, without the white space around them."""
-    for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         if line := line.strip():
             yield Place(path, number), line
+
+
+def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[Place, str]]:
+    return numbered_lines(read_text(path, encoding), path)
