@@ -17,8 +17,6 @@ _SUPPORTED = {
     "-doublebw": ("no",),
     "-logspec": ("no",),
     "-smoothspec": ("no",),
-    "-round_filters": ("yes",),
-    "-unit_area": ("yes",),
     "-warp_params": (),
     "-transform": ("legacy", "dct", "htk"),
     "-cmn": ("none", "live", "batch", "current", "prior"),
@@ -94,6 +92,8 @@ def read_feat_params(path: Path) -> tuple[FeatureConfig, list[tuple[int, ...]] |
         normalise_variance=settings.get("-varnorm", str, "no") == "yes",
         sphinx_transform=transform,
         sphinx_layout=settings.get("-feat", str, "1s_c_d_dd"),
+        sphinx_round_filters=settings.get("-round_filters", str, "yes") == "yes",
+        sphinx_unit_area=settings.get("-unit_area", str, "yes") == "yes",
         sphinx_remove_noise=settings.get("-remove_noise", str, "no") == "yes",
         initial_mean=settings.get("-cmninit", lambda text: tuple(map(_number, text.split(","))), ()),
     )

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+DEFAULT_SIZE = 2048
+DEFAULT_BITS = 15
+
 
 @dataclass(frozen=True, eq=False)
 class SinCos:
@@ -13,7 +16,7 @@ class SinCos:
     bits: int
 
     @classmethod
-    def make(cls, size: int = 2048, bits: int = 15) -> "SinCos":
+    def make(cls, size: int = DEFAULT_SIZE, bits: int = DEFAULT_BITS) -> "SinCos":
         """A table with `size` steps to the turn."""
         return cls(np.rint(np.sin(np.linspace(0, np.pi / 2, size // 4 + 1)) * 2**bits).astype(np.int64), bits)
 
