@@ -1,0 +1,38 @@
+"""Pronunciations for English words that no dictionary has, such as the names of streets and people."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from julet_host import english
+from julet_host.formats.dictionary import look_up
+from julet_host.pronunciation import espeak
+
+MAX_WORD_LETTERS = 64
+
+_WITHOUT_ACCENT = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i"})
+_SPELLABLE = re.compile(r"[a-z0-9'&._/-]+")
+_PART = re.compile(r"\d+(?:\.\d+)?(?:st|nd|rd|th)?(?![a-z])|\d+|[a-z][a-z']*|&")
+
+
+def _parts(word: str) -> list[str]:
+    """`Café-42nd` is cafe and 42nd. A word with other symbols or scripts has no parts."""
+    letters = unicodedata.normalize("NFKD", word.casefold().replace("’", "'")).translate(_WITHOUT_ACCENT)
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    if len(plain) > MAX_WORD_LETTERS or not _SPELLABLE.fullmatch(plain):
+        return []
+    return ["and" if part == "&" else part for part in _PART.findall(plain)]
+
+
+def guess_english(words: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    """ARPAbet phones for those of the words that can be spelled out. Parts that the dictionary has come from it."""
+    parts_of = {word: parts for word in words if (parts := _parts(word))}
+    parts = {part for parts in parts_of.values() for part in parts}
+    known = look_up(english.english_path(english.DICTIONARY), parts)
+    phones = {part: known[part][0].phones if part in known else espeak.say(part) for part in parts}
+    phones["a"] = ("EY",)  # beside other parts, as in A1, it is the letter
+    return {
+        word: tuple(phone for part in parts for phone in phones[part])
+        for word, parts in parts_of.items()
+        if all(phones[part] for part in parts)
+    }
