@@ -1,15 +1,17 @@
 """Finds how each word of an application is said, in the phones of its acoustic model."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from pathlib import Path
 
 from julet_host import english
-from julet_host.errors import InputError, Place
+from julet_host.errors import InputError, Place, warn
 from julet_host.formats.dictionary import look_up, read_dictionary
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.lexicon import Lexicon, Pronunciation
-from julet_host.pronunciation import kana
+from julet_host.output import write_file
+from julet_host.pronunciation import espeak, kana
+from julet_host.pronunciation.guess import guess_english
 from julet_host.pronunciation.phone_set import PhoneSet
 
 
@@ -68,11 +70,30 @@ def _in_model_phones(entries: Lexicon, phone_set: PhoneSet, model: AcousticModel
     return lexicon
 
 
-def _missing_words_error(places: dict[str, Place]) -> InputError:
+def _count(words: Sized) -> str:
+    return "1 word is" if len(words) == 1 else f"{len(words):,} words are"
+
+
+def _missing_words_error(places: dict[str, Place], phone_set: PhoneSet, guess: bool) -> InputError:
     listing = "".join(f"\n  {place}: {word}" for word, place in places.items())
-    count = "1 word is" if len(places) == 1 else f"{len(places)} words are"
-    cure = "Give each a line `word phone phone ...` in a file, and pass that with --dict."
-    return InputError(f"{count} not in the dictionary:{listing}\n{cure}")
+    form = "`word phone phone ...` or `word kana`" if phone_set.is_japanese else "`word phone phone ...`"
+    cure = f"To add them, give each a line {form} in a file, and pass that with --dict."
+    if guess and phone_set.is_english and not espeak.is_installed():
+        cure += " To have pronunciations generated, run `pip install espeakng-loader`."
+    return InputError(f"{_count(places)} not in the dictionary:{listing}\n{cure}")
+
+
+def _report_guesses(guessed: Lexicon, places: dict[str, Place], path: Path | None) -> None:
+    summary = f"{_count(guessed)} not in the dictionary, so pronunciations were generated"
+    entries = {word: f"{word} {' '.join(said[0].phones)}" for word, said in guessed.items()}
+    if path:
+        write_file(path, "".join(f"{entry} # {places[word]}\n" for word, entry in entries.items()))
+        if guessed:
+            warn(f"{summary}. Check them in {path}; to correct one, copy its line to a file for --dict.")
+    elif guessed:
+        listing = "".join(f"\n  {places[word]}: {entry}" for word, entry in entries.items())
+        cure = "To add or correct one, give it a line `word phone phone ...` in a file, and pass that with --dict."
+        warn(f"{summary}; check them:{listing}\n{cure}")
 
 
 def pronounce(
@@ -83,11 +104,13 @@ def pronounce(
     encoding: str | None = None,
     guess: bool = True,
     skip_missing: bool = False,
+    guesses_path: Path | None = None,
 ) -> Lexicon:
     """Pronunciations for the words of `places`, each from the first source that has it.
 
     The sources are `own`, the dictionaries from last to first, the English dictionary or the word's own kana,
     and with `guess` letter-to-sound. Words still missing are one error, or with `skip_missing` are left out.
+    Guesses are listed on standard error, or as a dictionary in `guesses_path`.
     """
     phone_set = PhoneSet(model)
     entries: Lexicon = {}
@@ -104,6 +127,10 @@ def pronounce(
         entries |= {
             word: [Pronunciation((word,), place=place)] for word, place in missing().items() if kana.is_kana(word)
         }
+    guesses = guess_english(missing()) if guess and phone_set.is_english and missing() else {}
+    entries |= {word: [Pronunciation(phones, place=places[word])] for word, phones in guesses.items()}
     if missing() and not skip_missing:
-        raise _missing_words_error(missing())
-    return _in_model_phones({word: entries[word] for word in places if word in entries}, phone_set, model)
+        raise _missing_words_error(missing(), phone_set, guess)
+    lexicon = _in_model_phones({word: entries[word] for word in places if word in entries}, phone_set, model)
+    _report_guesses({word: lexicon[word] for word in guesses}, places, guesses_path)
+    return lexicon

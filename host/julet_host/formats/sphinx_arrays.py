@@ -57,6 +57,12 @@ def read_counts(path: Path) -> np.ndarray:
     return counts / np.maximum(counts.sum(axis=2, keepdims=True), 1e-30)
 
 
+def read_feature_transform(path: Path) -> np.ndarray:
+    """The LDA or MLLT matrix, with a row for each output."""
+    cursor = _open(path)
+    return _values(cursor, cursor.fields("3i"))[0]
+
+
 def read_sendump(path: Path) -> np.ndarray:
     """Compressed mixture weights, as probabilities in an array of (states, streams, Gaussians)."""
     content = read_bytes(path)

@@ -1,11 +1,12 @@
 """A CMU Sphinx model folder: phonetically tied, semi-continuous or continuous."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from julet_host.errors import InputError
-from julet_host.formats.sphinx_arrays import read_counts, read_gaussian_values, read_sendump
+from julet_host.formats.sphinx_arrays import read_counts, read_feature_transform, read_gaussian_values, read_sendump
 from julet_host.formats.sphinx_features import read_feat_params
 from julet_host.formats.sphinx_mdef import Definitions, read_mdef
 from julet_host.model.acoustic import AcousticModel, Codebook, Silences, State, consecutive_streams
@@ -56,8 +57,6 @@ def _silences(definitions: Definitions, folder: Path) -> Silences:
 
 
 def read_sphinx_model(folder: Path) -> AcousticModel:
-    if (folder / "feature_transform").exists():
-        raise InputError("LDA/MLLT feature transforms are not supported", folder / "feature_transform")
     definitions = read_mdef(_file(folder, "mdef"))
     means = read_gaussian_values(_file(folder, "means"))
     variances = [np.maximum(stream, _VARIANCE_FLOOR) for stream in read_gaussian_values(_file(folder, "variances"))]
@@ -78,6 +77,11 @@ def read_sphinx_model(folder: Path) -> AcousticModel:
         raise InputError(
             f"-svspec does not fit `means`, whose streams have {widths} dimensions", folder / "feat.params"
         )
+    if (transform := folder / "feature_transform").exists():
+        rows = read_feature_transform(transform)
+        if len(rows) < sum(widths):
+            raise InputError(f"it makes {len(rows)} features, but `means` has {sum(widths)}", transform)
+        features = replace(features, projection=tuple(map(tuple, rows[: sum(widths)].tolist())))
     return AcousticModel(
         name=folder.resolve().name,
         features=features,

@@ -26,13 +26,13 @@ def _parts(word: str) -> list[str]:
 
 def guess_english(words: Iterable[str]) -> dict[str, tuple[str, ...]]:
     """ARPAbet phones for those of the words that can be spelled out. Parts that the dictionary has come from it."""
-    parts_of = {word: parts for word in words if (parts := _parts(word))}
-    parts = {part for parts in parts_of.values() for part in parts}
-    known = look_up(english.english_path(english.DICTIONARY), parts)
-    phones = {part: known[part][0].phones if part in known else espeak.say(part) for part in parts}
+    parts_of = {word: _parts(word) for word in words}
+    distinct = {part for parts in parts_of.values() for part in parts}
+    known = look_up(english.english_path(english.DICTIONARY), distinct)
+    phones = {part: known[part][0].phones if part in known else espeak.say(part) for part in distinct}
     phones["a"] = ("EY",)  # beside other parts, as in A1, it is the letter
     return {
         word: tuple(phone for part in parts for phone in phones[part])
         for word, parts in parts_of.items()
-        if all(phones[part] for part in parts)
+        if parts and all(phones[part] for part in parts)
     }
