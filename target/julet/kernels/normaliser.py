@@ -4,7 +4,6 @@ from julet.kernels.cepstra import Cepstra
 from julet.kernels.endpointer import Endpointer
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
-
 _ZERO = const(1 << 24)
 _KEPT = const(1)
 _MUTED = const(4)

@@ -1,0 +1,34 @@
+"""What the commands that recognise files have in common: their flags, and how a result is printed."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from julet_host.commands._build_options import within
+
+MAX_NBEST = 1000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--json", action="store_true", help="print one line of JSON for each result")
+    add("--split", action="store_true", help="split the audio into utterances at pauses")
+    add("--no-reject", dest="reject", action="store_false", help="give the best sentence, however poor the match")
+    add("--nbest", type=within(int, 1, MAX_NBEST), default=1, metavar="N", help="give the N best sentences")
+
+
+def print_result(file: str | Path, result: dict[str, Any], args: argparse.Namespace) -> None:
+    """`result` is from `Result.to_dict`."""
+    if args.json:
+        print(json.dumps({"file": str(file), **result}, ensure_ascii=False), flush=True)
+        return
+    place = f"{file} {result['start']:.2f}-{result['end']:.2f}" if args.split else file
+    if result["rejected"]:
+        heard = f"(rejected: {result['rejected']})"
+    else:
+        slots = ", ".join(f"{name}={value}" for name, value in sorted(result["slots"].items()))
+        heard = result["text"] + (f"  [{slots}]" if slots else "")
+    print(f"{place}: {heard}{' (cut: too long)' * result['cut']}", flush=True)
+    for rank, sentence in enumerate(result.get("nbest", []), 1):
+        print(f"  {rank}. {sentence['text']}  ({sentence['score']})")

@@ -1,0 +1,87 @@
+"""Compile grammars, a word list or an N-gram into an image.
+
+julet build --grammar commands.jsgf -o app.jlt
+julet build --words names.txt --am model.binhmm --hmmlist logicalTri -o names.jlt
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from julet_host.commands import _build_options, _front_end_options
+from julet_host.compile.application import grammar_searches, link
+from julet_host.compile.settings import Settings
+from julet_host.errors import InputError, Place, warn
+from julet_host.formats.acoustic import read_acoustic_model
+from julet_host.formats.grammar import read_grammar
+from julet_host.formats.word_list import read_word_list
+from julet_host.model.acoustic import AcousticModel
+from julet_host.model.grammar import Grammar
+from julet_host.model.lexicon import Lexicon
+from julet_host.output import write_file
+from julet_host.pronounce import pronounce
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--grammar", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help="JSGF, Julius or SLF")
+    add("--words", type=Path, action="append", default=[], metavar="FILE", help="one word or phrase a line")
+    add("--am", type=Path, metavar="PATH", help="acoustic model (default: CMU Sphinx's US English)")
+    add("--hmmlist", type=Path, metavar="FILE", help="the model's list of logical triphones")
+    add("--dict", type=Path, action="append", default=[], metavar="FILE", help="further pronunciations")
+    add("--encoding", metavar="NAME", help="of the text files, where it cannot be detected")
+    add("-o", "--output", type=Path, required=True, metavar="APP.jlt", help="the image to write")
+    _front_end_options.add_arguments(parser)
+    _build_options.add_arguments(parser)
+
+
+def _read_grammars(args: argparse.Namespace) -> list[Grammar]:
+    grammars = [read_grammar(path, args.encoding) for path in args.grammar]
+    grammars += [read_word_list(path, args.encoding) for path in args.words]
+    names = [grammar.name for grammar in grammars]
+    for index, path in enumerate(args.grammar + args.words):
+        if names[index] in names[:index]:
+            raise InputError(f"another grammar is also named '{names[index]}'; rename one", path)
+    return grammars
+
+
+def _with_lexicons(
+    grammars: list[Grammar], model: AcousticModel, args: argparse.Namespace
+) -> list[tuple[Grammar, Lexicon]]:
+    """Words without a pronunciation of their own are looked up together, so that one error lists all that fail."""
+    places: dict[str, Place] = {}
+    for grammar in grammars:
+        places |= {
+            word: at for word, at in grammar.places.items() if word not in grammar.lexicon and word not in places
+        }
+    common = pronounce(places, model, args.dict, {}, args.encoding)
+    paired = []
+    for grammar in grammars:
+        own_places = {word: place for word, place in grammar.places.items() if word in grammar.lexicon}
+        own = pronounce(own_places, model, [], grammar.lexicon) if own_places else {}
+        paired.append((grammar, {word: own.get(word) or common[word] for word in grammar.places}))
+    return paired
+
+
+def _settings(args: argparse.Namespace) -> Settings:
+    defaults = Settings()
+    acoustic, search = defaults.acoustic, defaults.search
+    if args.no_pruning:
+        acoustic, search = _build_options.without_pruning(acoustic, search)
+    acoustic, search = _build_options.overridden(acoustic, args), _build_options.overridden(search, args)
+    return Settings(_front_end_options.settings_from(args), acoustic, search)
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.grammar and not args.words:
+        raise InputError("say what to recognise: give --grammar, --words or --lm")
+    grammars = _read_grammars(args)
+    model = read_acoustic_model(args.am, args.hmmlist)
+    settings = _settings(args)
+    searches = grammar_searches(model, _with_lexicons(grammars, model, args), settings)
+    if model.backed_off:
+        warn(f"the model lacks {len(model.backed_off)} of the triphones needed; the nearest stand in for them")
+    image = link(model, searches, settings)
+    write_file(args.output, image)
+    print(f"{args.output}: {len(image) / 1024:.0f} KB", file=sys.stderr)
+    return 0

@@ -1,0 +1,39 @@
+"""What leaving a word means: its text, its slot edits and its grammar. `julet.labels` reads the table."""
+
+import numpy as np
+
+from julet.labels import SEPARATOR
+from julet_host.compile.image import Part
+from julet_host.errors import InputError
+from julet_host.model.grammar import Label
+from julet_host.model.lexicon import Pronunciation
+
+
+class LabelTable:
+    """Numbers labels as the kernels want them: twice their place in the table, plus 1 for a pause."""
+
+    def __init__(self, keep_phones: bool) -> None:
+        self._keep_phones = keep_phones
+        self._records: dict[str, int] = {"": 0}
+
+    def _add(self, text: str, silent: bool, cost: int, grammar: int, category: str, phones: str, *edits: str) -> int:
+        fields = [text, "1" * silent, str(cost or ""), str(grammar or ""), category, phones * self._keep_phones, *edits]
+        if any(SEPARATOR in field for field in fields):
+            raise InputError(f"the word or tag {text!r} holds a control character; remove it")
+        return 2 * self._records.setdefault(SEPARATOR.join(fields).rstrip(SEPARATOR) + SEPARATOR, len(self._records))
+
+    def word(self, label: Label, pronunciation: Pronunciation, grammar: int, cost: int, silent: bool) -> int:
+        text = label.word if pronunciation.output is None else pronunciation.output
+        edits = [field for edit in label.edits for field in (edit.slot, ("+" if edit.append else "=") + edit.text)]
+        return self._add(text, silent, cost, grammar, label.category, " ".join(pronunciation.phones), *edits)
+
+    def pause(self, phone: str) -> int:
+        return self._add("", True, 0, 0, "", phone) + 1
+
+    def part(self, grammar_names: list[str]) -> Part:
+        records = [record.encode()[:-1] for record in self._records]
+        return {
+            "starts": np.cumsum([0, *map(len, records)]).astype(np.uint32),
+            "text": b"".join(records),
+            "grammars": SEPARATOR.join(grammar_names).encode(),
+        }

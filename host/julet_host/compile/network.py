@@ -1,0 +1,176 @@
+"""A network of phone HMMs in which equal parts are one, and its packing for the `Network` and `Tokens` kernels."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from julet_host.compile.chains import CHAIN_STATES, Piece, cut_into_pieces
+from julet_host.compile.costs import to_cost
+from julet_host.compile.image import Arena, Part
+from julet_host.compile.mixture_set import Monophone
+from julet_host.errors import InputError
+from julet_host.model.acoustic import AcousticModel, Hmm, Position
+
+END = -1  # in place of a unit: the end of the sentence
+MAX_NODES = 1 << 22
+MAX_TOKENS = 0x7FFF
+_ARC_COSTS = 255
+
+Arcs = tuple[tuple[int, int], ...]  # units, and the cost of going to each
+
+
+class Unit(NamedTuple):
+    """One use of a phone's HMM."""
+
+    hmm: Hmm
+    label: int  # 0 inside a word
+    following: Hashable  # `Arcs`, or a name for arcs that are not known yet, as in a loop
+    closing: bool = False  # it is the silence after a whole sentence
+
+
+class PhoneNetwork:
+    def __init__(self, model: AcousticModel) -> None:
+        self.model = model
+        self.units: list[Unit] = []
+        self.monophones: dict[int, Monophone] = {}  # for each state in use
+        self._numbers: dict[Unit, int] = {}
+        self._hmms: dict[tuple[str, str, str, Position], Hmm] = {}
+
+    def hmm(self, phone: str, left: str, right: str, position: Position) -> Hmm:
+        """The model's HMM for a phone in context. Its states are kept in the image."""
+        key = phone, left, right, position
+        if key not in self._hmms:
+            self._hmms[key] = hmm = self.model.find(*key)
+            for index, state in enumerate(hmm.states):
+                self.monophones.setdefault(state, (phone, index))
+        return self._hmms[key]
+
+    def add(self, unit: Unit) -> int:
+        number = self._numbers.setdefault(unit, len(self.units))
+        if number == len(self.units):
+            if number >= MAX_NODES:
+                raise _too_large()
+            self.units.append(unit)
+        return number
+
+    def before(self, hmm: Hmm, arcs: Iterable[tuple[int, int]]) -> tuple[int, int]:
+        """An arc to a unit that `arcs` follow. Their lowest cost moves onto it, so that the beam sees it early."""
+        ordered = sorted(arcs)
+        lowest = min(cost for _, cost in ordered)
+        return self.add(Unit(hmm, 0, tuple((unit, cost - lowest) for unit, cost in ordered))), lowest
+
+
+def _too_large() -> InputError:
+    return InputError(f"the search network has more than {MAX_NODES} nodes; use fewer words or split the grammar")
+
+
+class PackedNetwork:
+    """The tables of a `PhoneNetwork`. `resolve` turns a unit's `following` into arcs; `starts` are lists of arcs."""
+
+    def __init__(self, network: PhoneNetwork, starts: list[Arcs], resolve: Callable[[Hashable], Arcs]) -> None:
+        self._units = units = network.units
+        self._pieces: dict[int, list[Piece]] = {
+            index: cut_into_pieces(network.model.transitions[index]) for index in {u.hmm.transitions for u in units}
+        }
+        order = sorted(range(len(units)), key=lambda unit: not units[unit].closing)
+        self._first_node, count, self._closing_nodes = [0] * len(units), 1, 1
+        for unit in order:
+            self._first_node[unit] = count
+            count += len(self._pieces[units[unit].hmm.transitions])
+            if units[unit].closing:
+                self._closing_nodes = count
+        if count > MAX_NODES:
+            raise _too_large()
+        self._arcs: list[tuple[int, int, bool]] = []
+        self._lists: dict[Arcs, int] = {}
+        self._chains: dict[tuple[Hmm, int], int] = {}
+        self._nodes = [(0, 0, 0)]
+        self.start_arcs = [self._add_list(self._entries(arcs)) for arcs in starts]
+        exits: dict[Hashable, int] = {}
+        for number in order:
+            unit = units[number]
+            if unit.following not in exits:
+                exits[unit.following] = self._add_list(self._entries(resolve(unit.following)))
+            self._add_nodes(unit, self._first_node[number], exits[unit.following])
+        self.longest_list = max(map(len, self._lists))
+
+    def _entries(self, arcs: Arcs) -> list[tuple[int, int]]:
+        """Arcs to units, as arcs to the nodes by which their HMMs are entered."""
+        entries = []
+        for unit, cost in arcs:
+            if unit == END:
+                entries.append((0, cost))
+                continue
+            for index, piece in enumerate(self._pieces[self._units[unit].hmm.transitions]):
+                if piece.entry_cost is not None:
+                    entries.append((self._first_node[unit] + index, cost + piece.entry_cost))
+        return entries
+
+    def _add_list(self, arcs: list[tuple[int, int]]) -> int:
+        ordered = tuple(sorted(set(arcs), key=lambda arc: (arc[1], arc[0])))
+        if ordered not in self._lists:
+            self._lists[ordered] = len(self._arcs)
+            self._arcs += [(node, cost, index == len(ordered)) for index, (node, cost) in enumerate(ordered, 1)]
+        return self._lists[ordered]
+
+    def _add_nodes(self, unit: Unit, first_node: int, exit_arcs: int) -> None:
+        for index, piece in enumerate(self._pieces[unit.hmm.transitions]):
+            chain = self._chains.setdefault((unit.hmm, index), len(self._chains))
+            if piece.following:
+                self._nodes.append(
+                    (chain, 0, self._add_list([(first_node + to, cost) for to, cost in piece.following]))
+                )
+            else:
+                self._nodes.append((chain, unit.label, exit_arcs))
+
+    @property
+    def node_count(self) -> int:
+        return len(self._nodes) - 1
+
+    def part(self, state_numbers: dict[int, int]) -> Part:
+        if len(self._chains) > 0xFFFF:
+            raise InputError(f"the application uses {len(self._chains)} different HMMs, over 65535; tie the model")
+        rows: dict[tuple[int, ...], int] = {}
+        chain_states = []
+        for hmm, index in self._chains:
+            piece = self._pieces[hmm.transitions][index]
+            states = [state_numbers[hmm.states[position]] for position in piece.positions]
+            padded = states[:1] * (CHAIN_STATES - len(states)) + states
+            chain_states.append([rows.setdefault(piece.moves, len(rows)), *padded])
+        nodes, arcs = np.array(self._nodes, np.uint32), np.array(self._arcs, np.int64)
+        shift = (int(arcs[:, 1].max()) // _ARC_COSTS).bit_length()
+        costs = np.minimum((arcs[:, 1] + (1 << shift >> 1)) >> shift, _ARC_COSTS)
+        return {
+            "node_chain": nodes[:, 0].astype(np.uint16),
+            "node_label": nodes[:, 1],
+            "node_arcs": nodes[:, 2],
+            "arcs": (arcs[:, 0] << 9 | costs << 1 | arcs[:, 2]).astype(np.uint32),
+            "arc_shift": shift,
+            "closing_nodes": self._closing_nodes,
+            "chain_states": np.array(chain_states, np.uint16),
+            "moves": np.array(list(rows), np.uint16),
+        }
+
+
+def token_capacity(max_active: int) -> int:
+    """Room for the nodes that pruning leaves, and for those that they enter in the next step."""
+    return min(MAX_TOKENS, 2 * max_active)
+
+
+def tokens_part(max_active: int, beam_nats: float, stride: int) -> Part:
+    capacity = token_capacity(max_active)
+    buckets = 1 << (capacity * 3 // 2).bit_length()
+    return {
+        "capacity": capacity,
+        "max_active": min(max_active, capacity),
+        "beam": to_cost(beam_nats),
+        "stride": stride,
+        "nodes": Arena(4 * capacity),
+        "contexts": Arena(4 * capacity),
+        "costs": Arena(16 * capacity),
+        "links": Arena(8 * capacity),
+        "table": Arena(2 * buckets),
+        "table_mask": buckets - 1,
+        "histogram": Arena(2 * 64),
+    }

@@ -1,0 +1,53 @@
+"""What can be chosen when an image is built. Beams and penalties are in nats."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from julet_host.compile.front_end import FrontEndSettings
+from julet_host.model.acoustic import AcousticModel
+
+NO_BEAM = 1.0e6
+
+
+@dataclass(frozen=True)
+class AcousticSettings:
+    gaussians: int = 256  # in each stream of a codebook, at most; fewer makes the image smaller
+    weight_bits: Literal[4, 8] = 4
+    top: int = 4  # Gaussians mixed in each stream
+    top_beam: float = 4.0  # nor are those mixed that are this far behind the best
+    # Gaussian mixture selection: which monophone states are pre-scored. "all" is the conventional method.
+    gms: Literal["active", "all", "off"] = "active"
+    gms_states: int = 16  # monophone states whose triphones are scored in full
+    gms_beam: float = 12.0  # nor are those that are this far behind the best
+    gms_gaussians: int = 8  # in each stream of a pre-selection codebook
+    gms_backoff: float = 0.0  # added to a monophone state's cost where it stands in
+    gms_model: AcousticModel | None = field(default=None, compare=False)  # else it is derived from the full model
+    neighbours: int = 24  # Gaussians measured in each stream of a selected codebook; 0 is all
+    pruning: Literal["none", "safe", "beam", "heuristic"] = "none"
+    addlog: np.ndarray | None = field(default=None, compare=False)  # else the standard 2 KB table
+    keep_float: bool = False  # also store the unquantised model, for the float32 back end
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    beam: float = 100.0
+    word_beam: float = 70.0  # for leaving a word
+    max_active: int = 300  # nodes kept after each step; this sets the search's RAM
+    stride: int = 1  # frames a step: 2 halves the cost, and times are then even numbers of frames
+    grammar_weight: float = 6.0  # scales the grammar's own weights
+    word_penalty: float = 2.0
+    pause_penalty: float = 5.0
+    filler_penalty: float = 20.0
+    pauses: bool = True  # whether pauses and fillers may come between words
+    edge_silence: Literal["optional", "required"] = "optional"  # before and after the sentence
+    parallel: bool = False  # each grammar has a search and a result of its own
+    keep_phones: bool = False  # results give each word's phones
+
+
+@dataclass(frozen=True)
+class Settings:
+    front_end: FrontEndSettings = field(default_factory=FrontEndSettings)
+    acoustic: AcousticSettings = field(default_factory=AcousticSettings)
+    search: SearchSettings = field(default_factory=SearchSettings)

@@ -1,0 +1,154 @@
+"""A grammar with everything that may be heard in it: each pronunciation, and the silences and noises around words."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from julet_host.compile.costs import to_cost
+from julet_host.compile.labels import LabelTable
+from julet_host.compile.settings import SearchSettings
+from julet_host.errors import InputError
+from julet_host.model.acoustic import AcousticModel
+from julet_host.model.grammar import Grammar, Label
+from julet_host.model.lexicon import Lexicon, Pronunciation
+
+_MAX_SKIPPABLE = 6  # phones in one word; each doubles its pronunciations
+
+
+class SpokenArc(NamedTuple):
+    phones: tuple[str, ...]
+    label: int  # as in the kernels: number * 2, plus 1 for a pause that the grammar does not name
+    cost: int
+    target: int
+
+
+@dataclass
+class SpokenGraph:
+    start: int
+    arcs: list[list[SpokenArc]]
+    finals: dict[int, int]
+    silent_phones: frozenset[str]
+
+    def is_silent(self, arc: SpokenArc) -> bool:
+        return self.silent_phones.issuperset(arc.phones)
+
+    def new_state(self) -> int:
+        self.arcs.append([])
+        return len(self.arcs) - 1
+
+
+class Speller:
+    """Spells out grammars in a model's phones."""
+
+    def __init__(self, model: AcousticModel, labels: LabelTable, settings: SearchSettings) -> None:
+        self._silences = silences = model.silences
+        self._labels = labels
+        self._settings = settings
+        self._silent = frozenset(silences.phones)
+        self._skip_chance = {
+            phone: float(
+                model.transitions[model.find(phone, silences.start, silences.end, "single").transitions][0, -1]
+            )
+            for phone in model.phones
+        }
+
+    def _forms(self, word: str, pronunciation: Pronunciation) -> list[tuple[tuple[str, ...], float]]:
+        """The phones that may really be heard, and the cost in nats of skipping the others."""
+        phones = pronunciation.phones
+        if len(phones) > 1 and phones[-1] == self._silences.pause and self._settings.pauses:
+            phones = phones[:-1]  # a pause may follow any word already
+        skippable = sum(self._skip_chance[phone] > 0 for phone in phones)
+        if not skippable:
+            return [(phones, 0.0)]
+        if skippable > _MAX_SKIPPABLE:
+            reason = f"'{word}' has more than {_MAX_SKIPPABLE} skippable (tee) phones; split the word"
+            raise InputError(reason, pronunciation.place)
+        forms = []
+        for skips in product(*((False, True) if self._skip_chance[phone] else (False,) for phone in phones)):
+            chances = [self._skip_chance[phone] for phone, skip in zip(phones, skips, strict=True) if skip]
+            heard = tuple(phone for phone, skip in zip(phones, skips, strict=True) if not skip)
+            forms.append((heard, -float(np.log(chances).sum())))
+        return forms
+
+    def _word_arcs(self, label: Label, nats: float, target: int, lexicon: Lexicon, grammar: int) -> list[SpokenArc]:
+        arcs = []
+        for pronunciation in lexicon[label.word]:
+            silent = self._silent.issuperset(pronunciation.phones)
+            weighted = self._settings.grammar_weight * (nats - min(0.0, pronunciation.log_probability))
+            cost = to_cost(weighted + (0 if silent else self._settings.word_penalty))
+            number = self._labels.word(label, pronunciation, grammar, cost, silent)
+            arcs += [
+                SpokenArc(phones, number, cost + to_cost(skip), target)
+                for phones, skip in self._forms(label.word, pronunciation)
+            ]
+        return arcs
+
+    def _pause(self, phone: str, nats: float, target: int) -> SpokenArc:
+        return SpokenArc((phone,), self._labels.pause(phone), to_cost(nats), target)
+
+    def _noises(self, state: int) -> list[SpokenArc]:
+        fillers = self._silences.fillers if self._settings.pauses else ()
+        return [self._pause(phone, self._settings.filler_penalty, state) for phone in fillers]
+
+    def spell(self, grammar: Grammar, lexicon: Lexicon, number: int) -> SpokenGraph:
+        words = [
+            [spoken for arc in arcs for spoken in self._word_arcs(arc.label, arc.cost, arc.target, lexicon, number)]
+            for arcs in grammar.arcs
+        ]
+        finals = {state: to_cost(self._settings.grammar_weight * nats) for state, nats in grammar.finals.items()}
+        graph = SpokenGraph(0, words, finals, self._silent)
+        _bypass_unheard(graph)
+        opens_itself = all(map(graph.is_silent, graph.arcs[0]))
+        closes_itself = all(graph.is_silent(arc) for arcs in graph.arcs for arc in arcs if arc.target in graph.finals)
+        if self._settings.pauses:
+            for state in {arc.target for arcs in graph.arcs for arc in arcs if graph.arcs[arc.target]}:
+                pause = self._pause(self._silences.pause or self._silences.end, self._settings.pause_penalty, state)
+                graph.arcs[state] += [pause, *self._noises(state)]
+        if not opens_itself:
+            self._add_opening(graph)
+        if not closes_itself:
+            self._add_closing(graph)
+        return graph
+
+    def _add_opening(self, graph: SpokenGraph) -> None:
+        words = [arc for arc in graph.arcs[0] if not arc.label & 1]
+        waiting = graph.start = graph.new_state()
+        silence = self._pause(self._silences.start, 0, waiting)
+        graph.arcs[waiting] = [*words, *([silence] if self._settings.pauses else []), *self._noises(waiting)]
+        if self._settings.edge_silence == "required" or not self._settings.pauses:
+            graph.start = graph.new_state()
+            graph.arcs[graph.start] = [silence, *(words if self._settings.edge_silence == "optional" else [])]
+
+    def _add_closing(self, graph: SpokenGraph) -> None:
+        closed = graph.new_state()
+        for state, cost in graph.finals.items():
+            graph.arcs[state].append(self._pause(self._silences.end, 0, closed)._replace(cost=cost))
+        if self._settings.pauses:
+            graph.arcs[closed] = [self._pause(self._silences.end, 0, closed), *self._noises(closed)]
+        graph.finals = {closed: 0} | (graph.finals if self._settings.edge_silence == "optional" else {})
+
+
+def _bypass_unheard(graph: SpokenGraph) -> None:
+    """Replace each arc without phones, a word that is a skipped tee model, by the arcs that follow it."""
+    if all(arc.phones for arcs in graph.arcs for arc in arcs):
+        return
+    before, finals = list(graph.arcs), dict(graph.finals)
+    for state in range(len(before)):
+        reached, waiting = {state: 0}, [state]
+        while waiting:
+            source = waiting.pop()
+            for arc in before[source]:
+                if not arc.phones and reached[source] + arc.cost < reached.get(arc.target, np.inf):
+                    reached[arc.target] = reached[source] + arc.cost
+                    waiting.append(arc.target)
+        graph.arcs[state] = [
+            arc._replace(cost=arc.cost + cost)
+            for source, cost in reached.items()
+            for arc in before[source]
+            if arc.phones
+        ]
+        endings = [cost + finals[source] for source, cost in reached.items() if source in finals]
+        if endings:
+            graph.finals[state] = min(endings)

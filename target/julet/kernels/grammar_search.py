@@ -1,0 +1,123 @@
+"""One-pass beam search of a grammar's network, which the host has expanded with exact contexts."""
+
+from julet.kernels.history import History
+from julet.kernels.tokens import Tokens
+from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+
+_ALIVE = const(0x0F000000)
+
+
+class GrammarSearch:
+    tokens: Tokens
+    history: History
+    grammars: int
+    grammar_arcs: ptr32  # where each grammar's first arcs are
+    disabled: ptr8  # for each grammar
+    word_beam: int  # for leaving a word, where the network fans out
+    separates_sentences: int  # for N-best lists: paths merge only if their words are the same
+    steps: int
+    history_full: int  # in this step
+
+    @micropython.viper
+    def begin(self):
+        self.tokens.clear()
+        self.history.count = 1
+        self.steps = 0
+
+    @micropython.viper
+    def expand(self, frame: int, garbage_cost: int):
+        """Move paths on to the nodes that they may be in at `frame`, and request those nodes' states."""
+        tokens = self.tokens
+        self.history_full = 0
+        if int(self.steps) == 0:
+            ptr32(self.history.end_frames)[0] = frame
+            for grammar in range(int(self.grammars)):
+                if ptr8(self.disabled)[grammar] == 0:
+                    tokens.enter(ptr32(self.grammar_arcs)[grammar], 0, 0, 0)
+        else:
+            # The better paths go first, so that it is the worse that find the pool full.
+            count = int(tokens.count)
+            limit = int(tokens.limit)
+            self._leave_nodes(count, -1, limit >> 1, frame, garbage_cost)
+            self._leave_nodes(count, limit >> 1, limit, frame, garbage_cost)
+        self.steps = int(self.steps) + 1
+        tokens.request()
+
+    @micropython.viper
+    def _leave_nodes(self, count: int, above: int, limit: int, frame: int, garbage_cost: int):
+        """Pass on the paths of the first `count` tokens whose last state costs more than `above`, up to `limit`."""
+        tokens = self.tokens
+        network = tokens.network
+        node_label = ptr32(network.node_label)
+        node_arcs = ptr32(network.node_arcs)
+        nodes = ptr32(tokens.nodes)
+        contexts = ptr32(tokens.contexts)
+        costs = ptr32(tokens.costs)
+        links = ptr16(tokens.links)
+        for token in range(count):
+            if costs[4 * token + 3] <= above or costs[4 * token + 3] > limit:
+                continue
+            cost = int(tokens.exit_cost(token))
+            label = node_label[nodes[token]]
+            context = contexts[token]
+            link = links[4 * token + 3]
+            if label != 0:
+                if cost > int(self.word_beam) or int(self._make_room()) == 0:
+                    continue
+                link = int(self.history.add(links[4 * token + 3], label, frame, int(tokens.total) + cost, garbage_cost))
+                if int(self.separates_sentences) and label & 1 == 0:
+                    context ^= label
+                    context = (((context & 0x7FFF) * 40503) ^ ((context >> 15) * 30011)) & 0x3FFFFFFF
+            tokens.enter(node_arcs[nodes[token]], context, cost, link)
+
+    @micropython.viper
+    def _make_room(self) -> int:
+        """Whether the history can take another link."""
+        history = self.history
+        if int(history.count) == int(history.capacity) and int(self.history_full) == 0:
+            history.collect()
+            self.history_full = 1 if int(history.count) * 8 > int(history.capacity) * 7 else 0
+        if int(history.count) < int(history.capacity):
+            return 1
+        self.tokens.overflows = int(self.tokens.overflows) + 1
+        return 0
+
+    @micropython.viper
+    def advance(self) -> int:
+        """Finish the step. Returns 1 while the best path is in the silence after a whole sentence."""
+        tokens = self.tokens
+        tokens.advance()
+        # Only dropping paths frees their links.
+        tokens.prune((int(tokens.count) >> 1) + 1 if int(self.history_full) else int(tokens.max_active))
+        closing = int(tokens.closing)
+        return 1 if closing >= 0 and ptr32(tokens.costs)[int(tokens.best_slot(closing))] == 0 else 0
+
+    @micropython.viper
+    def final_cost(self, token: int) -> int:
+        """The cost of ending the sentence with this token now, or -1 if it cannot."""
+        tokens = self.tokens
+        network = tokens.network
+        arcs = ptr32(network.arcs)
+        node = ptr32(tokens.nodes)[token]
+        cost = int(tokens.exit_cost(token))
+        if cost >= _ALIVE or ptr32(network.node_label)[node] == 0:
+            return -1
+        arc = ptr32(network.node_arcs)[node]
+        while arcs[arc] >> 9 != 0:
+            if arcs[arc] & 1:
+                return -1
+            arc += 1
+        return cost + (((arcs[arc] >> 1) & 0xFF) << int(network.arc_shift))
+
+    @micropython.viper
+    def next_final(self, after: int) -> int:
+        """The token that ends a sentence best, of those that rank behind token `after` (or all, for -1); or -1."""
+        floor = int(self.final_cost(after)) if after >= 0 else -1
+        best = -1
+        best_cost = _ALIVE * 2
+        for token in range(int(self.tokens.count)):
+            cost = int(self.final_cost(token))
+            if cost >= 0 and cost < best_cost and (cost > floor or (cost == floor and token > after)):
+                best = token
+                best_cost = cost
+        return best

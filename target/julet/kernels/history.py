@@ -1,0 +1,70 @@
+"""The words that live paths have passed, as a tree of links in a fixed pool."""
+
+from julet.kernels.tokens import Tokens
+from julet.kernels.viper import const, micropython, ptr16, ptr32
+
+_ALIVE = const(0x0F000000)
+
+
+class History:
+    """A link is the end of a word or a pause. Link 0 is the start of the utterance."""
+
+    tokens: Tokens
+    capacity: int
+    count: int
+    previous: ptr16  # always an earlier link
+    labels: ptr32  # label * 2, plus 1 for a pause
+    end_frames: ptr32
+    costs: ptr32  # of the path so far
+    garbage_costs: ptr32  # of the garbage model up to the same frame
+    moved_to: ptr16
+
+    @micropython.viper
+    def add(self, previous: int, label: int, end_frame: int, cost: int, garbage_cost: int) -> int:
+        link = int(self.count)
+        self.count = link + 1
+        labels = ptr32(self.labels)
+        links = ptr16(self.previous)
+        if label & 1 and labels[previous] & 1:
+            previous = links[previous]  # a run of pauses, however long, is one link
+        links[link] = previous
+        labels[link] = label
+        ptr32(self.end_frames)[link] = end_frame
+        ptr32(self.costs)[link] = cost
+        ptr32(self.garbage_costs)[link] = garbage_cost
+        return link
+
+    @micropython.viper
+    def collect(self):
+        """Drop the links that no live path leads back to, and close the gaps."""
+        tokens = self.tokens
+        token_costs = ptr32(tokens.costs)
+        token_links = ptr16(tokens.links)
+        slots = 4 * int(tokens.count)
+        previous = ptr16(self.previous)
+        labels = ptr32(self.labels)
+        end_frames = ptr32(self.end_frames)
+        costs = ptr32(self.costs)
+        garbage_costs = ptr32(self.garbage_costs)
+        moved_to = ptr16(self.moved_to)
+        count = int(self.count)
+        for link in range(count):
+            moved_to[link] = 0
+        for slot in range(slots):
+            link = token_links[slot] if token_costs[slot] < _ALIVE else 0
+            while link != 0 and moved_to[link] == 0:
+                moved_to[link] = 1
+                link = previous[link]
+        kept = 1
+        for link in range(1, count):
+            if moved_to[link] != 0:
+                moved_to[link] = kept
+                previous[kept] = moved_to[previous[link]]
+                labels[kept] = labels[link]
+                end_frames[kept] = end_frames[link]
+                costs[kept] = costs[link]
+                garbage_costs[kept] = garbage_costs[link]
+                kept += 1
+        for slot in range(slots):
+            token_links[slot] = moved_to[token_links[slot]]
+        self.count = kept

@@ -1,0 +1,172 @@
+"""Gaussian mixtures: rank a codebook's Gaussians, then mix the best of them for each state that shares it."""
+
+from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from julet.kernels.gaussian_pruning import GaussianPruner
+
+_RUN = const(13)  # lanes summed at once: MFCC streams come in thirteens
+_BANK = const(256)  # a code byte reaches the terms of four lanes
+_WORST = const(0x3FFFFFFF)
+_COST_MAX = const(0x7FFF)
+_END = const(0xFFFF)
+
+
+class Mixtures:
+    """A set of states and their codebooks. A `book` is one stream of one codebook."""
+
+    terms: ptr16
+    streams: int
+    stream_term: ptr16  # where each stream's terms start
+    stream_lanes: ptr16
+    book_codes: ptr32  # where each book's Gaussians start in `codes`
+    book_size: ptr16
+    codes: ptr8  # for each Gaussian and lane: its codeword, plus 64 * (lane in its run % 4)
+    in_order: ptr8  # 0, 1, 2 ...: the candidates when all Gaussians are
+    neighbour_count: int
+    book_neighbours: ptr32  # where each book's lists start in `neighbours`
+    neighbours: ptr8  # for each pre-selection Gaussian, the book's Gaussians that matter near it
+    prunes: int
+    pruner: "GaussianPruner"
+
+    state_codebook: ptr16
+    state_weights: ptr32  # where each state's row starts in `weights`
+    weights: ptr8  # indices into `weight_costs`, the streams one after another
+    nibbles: int  # 1 when a weight has 4 bits, 0 when it has 8
+    weight_costs: ptr16
+    has_exponents: int  # whether streams are weighted
+    exponents: ptr16  # for each state and stream, times 256
+    exponent_costs: ptr16  # for each state: what its exponents make of the constant that costs leave out
+    addlog: ptr8  # ln(1 + exp(-difference))
+    addlog_size: int
+
+    top_size: int  # Gaussians mixed in each stream, at most
+    top_beam: int  # nor are those mixed that cost this much more than the best
+    top: ptr32  # for each stream, best first: cost * 256 + Gaussian
+    picks: ptr32  # the same for `mix`, all streams in a row: cost * 4096 + place in a row of weights
+    stream_picks: ptr16  # where each stream's picks end
+
+    @micropython.viper
+    def rank(self, codebook: int, nearest: object, nearest_at: int):
+        """Find the best Gaussians of each stream, for `mix`.
+
+        From `nearest_at`, `nearest` holds the best pre-selection Gaussian of each stream. Where there are neighbour
+        lists, only its neighbours are measured.
+        """
+        book_size = ptr16(self.book_size)
+        top = ptr32(self.top)
+        picks = ptr32(self.picks)
+        stream_picks = ptr16(self.stream_picks)
+        streams = int(self.streams)
+        top_size = int(self.top_size)
+        listed = int(self.neighbour_count)
+        picked = 0
+        place = 0
+        for stream in range(streams):
+            book = codebook * streams + stream
+            size = book_size[book]
+            if listed > 0 and listed < size:
+                first = ptr32(self.book_neighbours)[book] + ptr8(nearest)[nearest_at + stream] * listed
+                self._rank_stream(book, stream, self.neighbours, first, first + listed)
+            else:
+                self._rank_stream(book, stream, self.in_order, 0, size)
+            at = stream * top_size
+            end = at + top_size
+            limit = (top[at] >> 8) + int(self.top_beam)
+            while at < end and top[at] >> 8 <= limit:
+                picks[picked] = ((top[at] >> 8) << 12) + place + (top[at] & 0xFF)
+                picked += 1
+                at += 1
+            stream_picks[stream] = picked
+            place += size
+
+    @micropython.viper
+    def _rank_stream(self, book: int, stream: int, candidates: object, at: int, end: int):
+        """Sort the best of `candidates[at:end]` into the stream's part of `top`."""
+        gaussians = ptr8(candidates)
+        codes = ptr8(self.codes)
+        terms = ptr16(self.terms)
+        top = ptr32(self.top)
+        first_code = ptr32(self.book_codes)[book]
+        first_term = ptr16(self.stream_term)[stream]
+        lanes = ptr16(self.stream_lanes)[stream]
+        prunes = int(self.prunes)
+        best = stream * int(self.top_size)
+        last = best + int(self.top_size) - 1
+        for slot in range(best, last + 1):
+            top[slot] = _WORST
+        if prunes:
+            self.pruner.begin(first_term, lanes)
+        while at < end:
+            code = first_code + gaussians[at] * lanes
+            if prunes:
+                cost = int(self.pruner.cost(code, top[last] >> 8))
+            else:
+                cost = 0
+                bank = first_term
+                end_code = code + lanes
+                while code < end_code:
+                    cost += terms[bank + codes[code]] + terms[bank + codes[code + 1]]
+                    cost += terms[bank + codes[code + 2]] + terms[bank + codes[code + 3]]
+                    cost += terms[bank + _BANK + codes[code + 4]] + terms[bank + _BANK + codes[code + 5]]
+                    cost += terms[bank + _BANK + codes[code + 6]] + terms[bank + _BANK + codes[code + 7]]
+                    cost += terms[bank + 2 * _BANK + codes[code + 8]] + terms[bank + 2 * _BANK + codes[code + 9]]
+                    cost += terms[bank + 2 * _BANK + codes[code + 10]] + terms[bank + 2 * _BANK + codes[code + 11]]
+                    cost += terms[bank + 3 * _BANK + codes[code + 12]]
+                    code += _RUN
+                    bank += _RUN * 64
+            entry = (cost << 8) + gaussians[at]
+            if entry < top[last]:
+                slot = last
+                while slot > best and top[slot - 1] > entry:
+                    top[slot] = top[slot - 1]
+                    slot -= 1
+                top[slot] = entry
+            at += 1
+
+    @micropython.viper
+    def mix(self, state: int, state_costs: object) -> int:
+        """Score a chain of states from the codebook just ranked; return the first that has another codebook.
+
+        Until it is scored, a state's cost is the next state of the chain, or 0xFFFF at its end.
+        """
+        costs = ptr16(state_costs)
+        state_codebook = ptr16(self.state_codebook)
+        state_weights = ptr32(self.state_weights)
+        weights = ptr8(self.weights)
+        weight_costs = ptr16(self.weight_costs)
+        picks = ptr32(self.picks)
+        stream_picks = ptr16(self.stream_picks)
+        addlog = ptr8(self.addlog)
+        addlog_size = int(self.addlog_size)
+        streams = int(self.streams)
+        nibbles = int(self.nibbles)
+        has_exponents = int(self.has_exponents)
+        mask = 0xF if nibbles else 0xFF
+        codebook = state_codebook[state]
+        while state != _END and state_codebook[state] == codebook:
+            row = state_weights[state]
+            total = ptr16(self.exponent_costs)[state] if has_exponents else 0
+            pick = 0
+            for stream in range(streams):
+                mixed = _WORST
+                end = stream_picks[stream]
+                while pick < end:
+                    place = picks[pick] & 0xFFF
+                    weight = (weights[row + (place >> nibbles)] >> ((place & nibbles) << 2)) & mask
+                    cost = (picks[pick] >> 12) + weight_costs[weight]
+                    difference = cost - mixed
+                    if difference < 0:
+                        difference = 0 - difference
+                        mixed = cost
+                    if difference < addlog_size:
+                        mixed -= addlog[difference]
+                    pick += 1
+                if has_exponents:
+                    mixed = (mixed * ptr16(self.exponents)[state * streams + stream]) >> 8
+                total += mixed
+            following = costs[state]
+            costs[state] = 0 if total < 0 else total if total < _COST_MAX else _COST_MAX
+            state = following
+        return state

@@ -1,0 +1,134 @@
+"""The costs of the states that the search needs, by Gaussian mixture selection (Hataoka et al., section 4.5).
+
+Every state belongs to a group: the monophone state that it refines. A small pre-selection model scores the groups
+that have active states. The best groups have their states scored in full, from the neighbours of the best
+pre-selection Gaussian; the others' states back off to their group's cost.
+"""
+
+from julet.kernels.mixtures import Mixtures
+from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+
+_END = const(0xFFFF)
+_ACTIVE_GROUPS = const(1)
+
+
+class Requests:
+    """All that a search knows of the acoustic model: it lists states, and a scorer fills in their costs."""
+
+    count: int
+    states: ptr16
+    listed: ptr8  # for each state, whether it is in `states`; the scorer clears it
+    costs: ptr16  # for each state; those not listed hold stale values
+
+
+class Scorer:
+    requests: Requests
+    full: Mixtures
+    preselection: Mixtures
+
+    preselects: int  # 0: there is no pre-selection model; 1: it scores the active groups; 2: all groups
+    selected: int  # groups scored in full, at most
+    selection_beam: int  # nor are those that cost this much more than the best
+    backoff_cost: int  # added to a group's cost when it stands in for its states
+    groups: int
+    state_group: ptr16
+    group_chain: ptr16  # each group's first requested state; the chain goes on through `requests.costs`
+    group_costs: ptr16
+    nearest: ptr8  # for each group and stream, the best pre-selection Gaussian
+    best_costs: ptr16  # the `selected` lowest group costs, in order
+
+    @micropython.viper
+    def score(self):
+        """Give each requested state its cost in the frame that `Terms` has tabulated, and empty the list."""
+        self._chain_by_group()
+        limit = _END
+        if int(self.preselects):
+            self._preselect()
+            limit = int(self._selection_limit())
+        self._score_groups(limit)
+
+    @micropython.viper
+    def _chain_by_group(self):
+        requests = self.requests
+        states = ptr16(requests.states)
+        listed = ptr8(requests.listed)
+        costs = ptr16(requests.costs)
+        state_group = ptr16(self.state_group)
+        group_chain = ptr16(self.group_chain)
+        for group in range(int(self.groups)):
+            group_chain[group] = _END
+        for index in range(int(requests.count)):
+            state = states[index]
+            listed[state] = 0
+            costs[state] = group_chain[state_group[state]]
+            group_chain[state_group[state]] = state
+        requests.count = 0
+
+    @micropython.viper
+    def _preselect(self):
+        """Score the groups. One that is not scored costs 0xFFFF."""
+        model = self.preselection
+        group_codebook = ptr16(model.state_codebook)
+        top = ptr32(model.top)
+        top_size = int(model.top_size)
+        streams = int(model.streams)
+        group_chain = ptr16(self.group_chain)
+        group_costs = ptr16(self.group_costs)
+        nearest = ptr8(self.nearest)
+        preselects = int(self.preselects)
+        ranked = -1
+        for group in range(int(self.groups)):
+            group_costs[group] = _END
+            if preselects == _ACTIVE_GROUPS and group_chain[group] == _END:
+                continue
+            if group_codebook[group] != ranked:
+                ranked = group_codebook[group]
+                model.rank(ranked, self.nearest, 0)
+            model.mix(group, self.group_costs)
+            for stream in range(streams):
+                nearest[group * streams + stream] = top[stream * top_size] & 0xFF
+
+    @micropython.viper
+    def _selection_limit(self) -> int:
+        """The highest group cost that is still selected."""
+        group_costs = ptr16(self.group_costs)
+        best_costs = ptr16(self.best_costs)
+        last = int(self.selected) - 1
+        for slot in range(last + 1):
+            best_costs[slot] = _END
+        for group in range(int(self.groups)):
+            cost = group_costs[group]
+            if cost < best_costs[last]:
+                slot = last
+                while slot > 0 and best_costs[slot - 1] > cost:
+                    best_costs[slot] = best_costs[slot - 1]
+                    slot -= 1
+                best_costs[slot] = cost
+        limit = best_costs[0] + int(self.selection_beam)
+        return limit if limit < best_costs[last] else best_costs[last]
+
+    @micropython.viper
+    def _score_groups(self, limit: int):
+        model = self.full
+        requests = self.requests
+        state_codebook = ptr16(model.state_codebook)
+        streams = int(model.streams)
+        costs = ptr16(requests.costs)
+        group_chain = ptr16(self.group_chain)
+        group_costs = ptr16(self.group_costs)
+        ranked = -1
+        for group in range(int(self.groups)):
+            state = group_chain[group]
+            if state == _END:
+                continue
+            if group_costs[group] > limit:
+                backed_off = group_costs[group] + int(self.backoff_cost)
+                while state != _END:
+                    following = costs[state]
+                    costs[state] = backed_off
+                    state = following
+            while state != _END:
+                if state_codebook[state] != ranked:
+                    ranked = state_codebook[state]
+                    model.rank(ranked, self.nearest, group * streams)
+                state = int(model.mix(state, requests.costs))

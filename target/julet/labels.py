@@ -1,0 +1,37 @@
+"""Reads what a grammar's words mean: their text, their slot edits and the grammar that they are from."""
+
+import struct
+
+from julet.result import Sentence, Word
+
+SEPARATOR = "\x1f"
+_FIXED_FIELDS = 6  # text, silent, cost, grammar, category, phones; slot edits follow in pairs
+
+
+class Labels:
+    def __init__(self, fields: dict) -> None:
+        self._starts = fields["starts"]
+        self._text = fields["text"]
+        self.grammars = str(fields["grammars"], "utf-8").split(SEPARATOR)
+
+    def sentence(self, spans: list, score: int) -> Sentence:
+        """`spans` has, for each word or pause: label, first frame, end frame, score, garbage score."""
+        path = []
+        slots: dict = {}
+        grammar = None
+        for label, first_frame, end_frame, word_score, garbage_score in spans:
+            start, end = struct.unpack_from("<II", self._starts, 4 * (label >> 1))
+            fields = str(self._text[start:end], "utf-8").split(SEPARATOR)
+            fields += [""] * (_FIXED_FIELDS - len(fields))
+            word = Word(fields[0], first_frame, end_frame, word_score)
+            word.garbage_score = garbage_score
+            word.silent = bool(fields[1])
+            word.language_score = -int(fields[2] or 0)
+            word.category, word.phones = fields[4], fields[5]
+            path.append(word)
+            if not label & 1:
+                grammar = self.grammars[int(fields[3] or 0)]
+            for at in range(_FIXED_FIELDS, len(fields), 2):
+                slot, edit = fields[at], fields[at + 1]
+                slots[slot] = (slots.get(slot, "") if edit[0] == "+" else "") + edit[1:]
+        return Sentence(path, score, slots, grammar)
