@@ -129,7 +129,7 @@ def compile_states(
     tables = GaussianTables(model.streams, gatherer.stand_ins, codebooks + small + garbage)
     frame_nats = min(float((codebook.exponents @ tables.stream_constants).min()) for codebook in codebooks)
     top_beam = to_cost(min(settings.top_beam, _WIDEST_BEAM_NATS))
-    parts = {
+    parts: dict[str, Part] = {
         "terms": tables.terms_part(),
         "addlog": {"table": addlog_table() if settings.addlog is None else settings.addlog},
         "garbage_model": tables.mixtures_part(garbage, 8, _PRESELECTION_TOP, top_beam, frame_nats),

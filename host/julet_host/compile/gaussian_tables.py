@@ -154,7 +154,7 @@ def _weights_part(codebooks: list[SharedCodebook], bits: int) -> Part:
     levels, indices = quantize_weights(np.concatenate([table.ravel() for table in tables]), bits)
     packed, row_bytes = [], []
     for table, piece in zip(tables, np.split(indices, _starts([table.size for table in tables])[1:]), strict=True):
-        rows = piece.reshape(table.shape)
+        rows: np.ndarray = piece.reshape(table.shape)
         if bits == 4:
             rows = np.pad(rows, ((0, 0), (0, rows.shape[1] % 2)))
             rows = rows[:, 0::2] | rows[:, 1::2] << 4

@@ -1,15 +1,16 @@
-"""Fewer Gaussians: merges the pair that loses the least likelihood, again and again."""
+"""Fewer Gaussians: k-means, with the likelihood lost for distance."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-_AT_ONCE = 256  # the table of pairs is square, so larger sets are reduced in pieces first
+_TRAINING_GAUSSIANS = 3000
+_ROUNDS = 12
 
 
 @dataclass
 class Gaussians:
-    """One stream of a codebook, with how much each Gaussian is used."""
+    """Diagonal Gaussians, with how much each is used."""
 
     means: np.ndarray
     variances: np.ndarray
@@ -21,11 +22,19 @@ class Gaussians:
     def take(self, indices: np.ndarray | slice) -> "Gaussians":
         return Gaussians(self.means[indices], self.variances[indices], self.usage[indices])
 
+    def moments(self) -> np.ndarray:
+        """For each Gaussian: the expected squares, the means, and 1."""
+        return np.hstack([self.means**2 + self.variances, self.means, np.ones((len(self), 1))])
+
+    def coefficients(self) -> np.ndarray:
+        """What to multiply `moments` by for the expected negative log density under each of these Gaussians."""
+        precisions = 0.5 / self.variances
+        constants = (self.means**2 * precisions + 0.5 * np.log(2 * np.pi * self.variances)).sum(axis=1, keepdims=True)
+        return np.hstack([precisions, -2 * self.means * precisions, constants]).T
+
     def costs(self, points: np.ndarray) -> np.ndarray:
         """The negative log density of each point under each Gaussian."""
-        precisions = 0.5 / self.variances
-        constants = (self.means**2 * precisions + 0.5 * np.log(2 * np.pi * self.variances)).sum(axis=1)
-        return points**2 @ precisions.T - points @ (2 * self.means * precisions).T + constants
+        return np.hstack([points**2, points, np.ones((len(points), 1))]) @ self.coefficients()
 
 
 def join(sets: list[Gaussians]) -> Gaussians:
@@ -36,52 +45,46 @@ def join(sets: list[Gaussians]) -> Gaussians:
     )
 
 
-def _merged_variances(first: Gaussians, second: Gaussians) -> np.ndarray:
-    share = (first.usage / (first.usage + second.usage))[..., None]
-    gap = first.means - second.means
-    return second.variances + share * (first.variances - second.variances + (1 - share) * gap * gap)
+def _spread_seeds(source: Gaussians, count: int) -> list[int]:
+    """Each seed is the one of a few drawn as in k-means++ that gains the most."""
+    random = np.random.default_rng(0)
+    moments, coefficients = source.moments(), source.coefficients()
+    entropies = np.einsum("gm,mg->g", moments, coefficients)[:, None]
+    seeds: list[int] = []
+    loss = source.usage * 1e6
+    while len(seeds) < count and loss.sum() > 1e-9 * source.usage.sum():
+        chances = np.cumsum(loss)
+        drawn = np.searchsorted(chances, random.random(4) * chances[-1])
+        divergences = (moments @ coefficients[:, drawn] - entropies).clip(min=0)
+        losses = np.minimum(loss[:, None], source.usage[:, None] * divergences)
+        best = losses.sum(axis=0).argmin()
+        seeds.append(int(drawn[best]))
+        loss = losses[:, best]
+    return seeds
 
 
-def _merge_pairs(source: Gaussians, count: int) -> tuple[Gaussians, np.ndarray]:
-    live = Gaussians(source.means.copy(), source.variances.copy(), source.usage.copy())
-    size = len(live)
-    volume = live.usage * np.log(live.variances).sum(axis=1)
-    destination = np.arange(size)
-
-    def losses(rows: np.ndarray) -> np.ndarray:
-        some = live.take(rows[:, None])
-        merged = (some.usage + live.usage) * np.log(_merged_variances(some, live)).sum(axis=-1)
-        return merged - volume[rows, None] - volume
-
-    loss = losses(np.arange(size))
-    np.fill_diagonal(loss, np.inf)
-    for _ in range(size - count):
-        kept, gone = divmod(int(loss.argmin()), size)
-        total = live.usage[kept] + live.usage[gone]
-        live.variances[kept] = _merged_variances(live.take(np.array([kept])), live.take(np.array([gone])))[0]
-        live.means[kept] += (live.means[gone] - live.means[kept]) * live.usage[gone] / total
-        live.usage[kept] = total
-        volume[kept], volume[gone] = total * np.log(live.variances[kept]).sum(), -np.inf
-        destination[destination == gone] = kept
-        loss[kept] = loss[:, kept] = losses(np.array([kept]))[0]
-        loss[gone] = loss[:, gone] = loss[kept, kept] = np.inf
-    survivors, destination = np.unique(destination, return_inverse=True)
-    return live.take(survivors), destination
+def _refit(source: Gaussians, centres: Gaussians) -> tuple[Gaussians, np.ndarray]:
+    moments = source.moments()
+    nearest = (moments @ centres.coefficients()).argmin(axis=1)
+    sums = np.stack([np.bincount(nearest, source.usage * column) for column in moments.T], axis=1)
+    used = sums[:, -1] > 0
+    squares, means = np.split(sums[used, :-1] / sums[used, -1:], 2, axis=1)
+    variances = np.maximum(squares - means**2, source.variances.min(axis=0))
+    return Gaussians(means, variances, sums[used, -1]), (np.cumsum(used) - 1)[nearest]
 
 
 def reduce_to(source: Gaussians, count: int) -> tuple[Gaussians, np.ndarray]:
     """At most `count` Gaussians, and for each of the source's the one that it went into."""
     if len(source) <= count:
         return source, np.arange(len(source))
-    if len(source) <= max(_AT_ONCE, 2 * count):
-        return _merge_pairs(source, count)
-    half = len(source) // 2
-    piece_count = max(count, _AT_ONCE // 2)
-    (first, to_first), (second, to_second) = (
-        reduce_to(source.take(piece), piece_count) for piece in (slice(half), slice(half, None))
-    )
-    reduced, destination = reduce_to(join([first, second]), count)
-    return reduced, destination[np.concatenate([to_first, to_second + len(first)])]
+    sample = source.take(np.random.default_rng(0).permutation(len(source))[:_TRAINING_GAUSSIANS])
+    centres, before = sample.take(np.array(_spread_seeds(sample, count))), None
+    for _ in range(_ROUNDS):
+        centres, nearest = _refit(sample, centres)
+        if before is not None and (nearest == before).all():
+            break
+        before = nearest
+    return _refit(source, centres)
 
 
 def regroup_weights(weights: np.ndarray, destination: np.ndarray, count: int) -> np.ndarray:

@@ -69,6 +69,9 @@ class Gatherer:
                 means = np.where(means > UNVOICED / 2, means, stand_in)
             variances = np.maximum(codebook.variances[stream], self._variance_floors[stream]).astype(float)
             used = rows.max(axis=0) > _UNUSED * rows.max() / rows.shape[1]
+            collapsed = (variances == self._variance_floors[stream]).all(axis=1)
+            if (used & ~collapsed).any():
+                used &= ~collapsed
             streams.append(Gaussians(means, variances, rows.mean(axis=0)).take(used))
             weights.append(rows[:, used])
         exponents = [member.stream_weights or (1.0,) * len(streams) for member in members]

@@ -75,10 +75,10 @@ class PackedNetwork:
         }
         order = sorted(range(len(units)), key=lambda unit: not units[unit].closing)
         self._first_node, count, self._closing_nodes = [0] * len(units), 1, 1
-        for unit in order:
-            self._first_node[unit] = count
-            count += len(self._pieces[units[unit].hmm.transitions])
-            if units[unit].closing:
+        for number in order:
+            self._first_node[number] = count
+            count += len(self._pieces[units[number].hmm.transitions])
+            if units[number].closing:
                 self._closing_nodes = count
         if count > MAX_NODES:
             raise _too_large()

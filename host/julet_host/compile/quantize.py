@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from julet_host.compile.merge import Gaussians, reduce_to
+
 CODEWORDS = 64  # (mean, variance) pairs for each dimension
-_TRAINING_POINTS = 3000
-_ROUNDS = 12
+_WEIGHT_ROUNDS = 48
 _WEIGHT_FLOOR_NATS = 20.0
 
 
@@ -19,50 +20,12 @@ class Codewords:
     codes: np.ndarray  # for each Gaussian
 
 
-def _moments(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    return np.stack([means**2 + variances, means, np.ones_like(means)], axis=1)
-
-
-def _cross_entropies(moments: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """Twice the cost of each codeword on data from each Gaussian, less a constant."""
-    return moments @ np.stack([1 / variances, -2 * means / variances, means**2 / variances + np.log(variances)])
-
-
-def _spread_seeds(means: np.ndarray, variances: np.ndarray, importance: np.ndarray, count: int) -> list[int]:
-    """k-means++, with the Kullback-Leibler divergence for distance."""
-    random = np.random.default_rng(0)
-    seeds = [int(importance.argmax())]
-    distance = np.full(len(means), np.inf)
-    while len(seeds) < count:
-        ratio = variances / variances[seeds[-1]]
-        divergence = (means - means[seeds[-1]]) ** 2 / variances[seeds[-1]] + ratio - np.log(ratio) - 1
-        distance = np.minimum(distance, np.maximum(divergence, 0))
-        chances = np.cumsum(distance * importance)
-        if chances[-1] <= 0:
-            break
-        seeds.append(int(np.searchsorted(chances, random.random() * chances[-1])))
-    return seeds
-
-
 def quantize_dimension(
     means: np.ndarray, variances: np.ndarray, importance: np.ndarray, count: int = CODEWORDS
 ) -> Codewords:
-    """At most `count` codewords that lose the least likelihood. Fewer distinct Gaussians are kept exactly."""
-    centre = means.mean()
-    means = means - centre
-    sample = np.random.default_rng(0).permutation(len(means))[:_TRAINING_POINTS]
-    moments, weight = _moments(means[sample], variances[sample]), importance[sample]
-    seeds = sample[_spread_seeds(means[sample], variances[sample], weight, count)]
-    word_means, word_variances = means[seeds], variances[seeds]
-    for rounds_left in range(_ROUNDS, 0, -1):
-        if rounds_left == 1:
-            moments, weight = _moments(means, variances), importance
-        codes = _cross_entropies(moments, word_means, word_variances).argmin(axis=1)
-        square, mean, total = (np.bincount(codes, weight * column, len(seeds)) for column in moments.T)
-        used = total > 0
-        word_means[used] = mean[used] / total[used]
-        word_variances[used] = np.maximum(square[used] / total[used] - word_means[used] ** 2, variances.min())
-    return Codewords(word_means + centre, word_variances, codes.astype(np.uint8))
+    """At most `count` codewords that lose the least likelihood. No more Gaussians than that are kept exactly."""
+    words, codes = reduce_to(Gaussians(means[:, None], variances[:, None], importance), count)
+    return Codewords(words.means[:, 0], words.variances[:, 0], codes.astype(np.uint8))
 
 
 def quantize_weights(weights: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:
@@ -79,7 +42,7 @@ def quantize_weights(weights: np.ndarray, bits: int) -> tuple[np.ndarray, np.nda
     else:
         spread = np.cumsum(importance ** (1 / 3))
         levels = np.interp((np.arange(1 << bits) + 0.5) / (1 << bits) * spread[-1], spread, nats)
-        for _ in range(4 * _ROUNDS):
+        for _ in range(_WEIGHT_ROUNDS):
             nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, nats)
             total = np.bincount(nearest, importance, len(levels))
             centres = np.bincount(nearest, importance * nats, len(levels)) / np.maximum(total, 1e-300)

@@ -2,8 +2,10 @@
 
 import sys
 
-if sys.implementation.name == "micropython":
+if sys.implementation.name != "micropython":
+    from julet.kernels.checked import const, micropython, ptr8, ptr16, ptr32
+else:
     # The compiler resolves these itself; they only have to be importable.
     const = micropython = ptr8 = ptr16 = ptr32 = None  # type: ignore
-else:
-    from julet.kernels.checked import const, micropython, ptr8, ptr16, ptr32  # type: ignore  # noqa: F401
+
+__all__ = ["const", "micropython", "ptr8", "ptr16", "ptr32"]
