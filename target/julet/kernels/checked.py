@@ -17,7 +17,16 @@ class micropython:
 
 
 if TYPE_CHECKING:
-    ptr8 = ptr16 = ptr32 = Any
+
+    class ptr8:
+        def __init__(self, buffer: object) -> None: ...
+        def __getitem__(self, index: int) -> int: ...
+        def __setitem__(self, index: int, value: int) -> None: ...
+
+    class ptr16(ptr8): ...
+
+    class ptr32(ptr8): ...
+
 else:
 
     def ptr8(buffer):
