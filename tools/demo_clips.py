@@ -1,0 +1,33 @@
+"""Synthesises the demo clips with flite, from the text and voice in their labels: `python -m tools.demo_clips`."""
+
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from julet_host.formats.audio import read_audio
+from julet_host.output import replacing
+
+CLIPS = Path(__file__).resolve().parents[1] / "models_bin" / "clips"
+SAMPLE_RATE = 16000
+
+
+def synthesize(text: str, voice: str) -> np.ndarray:
+    with tempfile.TemporaryDirectory() as folder:
+        wave = Path(folder) / "speech.wav"
+        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", wave], check=True)
+        return read_audio(wave, SAMPLE_RATE)
+
+
+def main() -> None:
+    for line in (CLIPS / "labels.jsonl").read_text(encoding="utf-8").splitlines():
+        label = json.loads(line)
+        with replacing(CLIPS / label["file"]) as file:
+            soundfile.write(file, synthesize(label["text"], label["voice"]), SAMPLE_RATE, format="FLAC")
+
+
+if __name__ == "__main__":
+    main()
