@@ -76,9 +76,13 @@ def parse_entry(line: str, place: Place) -> tuple[str, Pronunciation]:
 
 
 def read_dictionary(path: str | PathLike[str], encoding: str | None = None) -> Lexicon:
+    return parse_dictionary(read_lines(path, encoding))
+
+
+def parse_dictionary(lines: Iterable[tuple[Place, str]]) -> Lexicon:
     lexicon: Lexicon = {}
     seen: set[tuple[str, Pronunciation]] = set()
-    for place, line in read_lines(path, encoding):
+    for place, line in lines:
         if line == "DICEND":
             break
         if not _COMMENT.match(line) and (entry := parse_entry(line, place)) not in seen:

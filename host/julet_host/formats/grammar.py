@@ -1,10 +1,64 @@
-"""Reads a grammar of any kind."""
+"""Reads a grammar of any kind, which it tells from the file's name or else its content."""
 
+import re
 from pathlib import Path
 
+from julet_host.errors import InputError
 from julet_host.formats.jsgf import read_jsgf
+from julet_host.formats.julius_grammar import (
+    SHORT_PAUSE,
+    CategoryGrammar,
+    read_compiled_grammar,
+    read_grammar_source,
+    word_grammar,
+)
+from julet_host.formats.slf import read_slf
+from julet_host.formats.text import read_text
 from julet_host.model.grammar import Grammar
 
+_JULIUS_SOURCE = (".grammar", ".voca")
+_JULIUS_COMPILED = (".dfa", ".dict", ".term")
+_SLF_SIZE_LINE = re.compile(r"^[ \t]*(N|NODES|L|LINKS)=\d", re.MULTILINE)
+_JSGF_MARK = re.compile(r"#JSGF|<[^<>\s]+>\s*=", re.IGNORECASE)
 
-def read_grammar(path: str | Path, encoding: str | None = None) -> Grammar:
-    return read_jsgf(Path(path), encoding)
+
+def read_grammar(path: str | Path, encoding: str | None = None, short_pause: str = SHORT_PAUSE) -> Grammar:
+    """`path` is a JSGF or SLF file, or any file of a Julius grammar, or their common prefix."""
+    path = Path(path)
+    if julius_grammar := _read_julius(path, encoding):
+        return word_grammar(julius_grammar, short_pause)
+    suffix = path.suffix.lower()
+    if suffix in (".jsgf", ".gram", ".jsg"):
+        return read_jsgf(path, encoding)
+    text = read_text(path, encoding)
+    if suffix == ".slf" or _SLF_SIZE_LINE.search(text):
+        return read_slf(path, encoding)
+    if _JSGF_MARK.search(text):
+        return read_jsgf(path, encoding)
+    raise InputError(
+        "this is not JSGF, an HTK word network, or a Julius .grammar or .dfa; give a plain list with --words", path
+    )
+
+
+def with_suffix(prefix: Path, suffix: str) -> Path:
+    """Unlike `Path.with_suffix`, keeps a dot in the prefix."""
+    return Path(f"{prefix}{suffix}")
+
+
+def _read_julius(path: Path, encoding: str | None) -> CategoryGrammar | None:
+    if not path.is_file():
+        prefixed = (with_suffix(path, suffix) for suffix in (".dfa", ".grammar"))
+        path = next((file for file in prefixed if file.is_file()), path)
+    if path.suffix in _JULIUS_COMPILED:
+        return read_compiled_grammar(*_pair(path, ".dfa", ".dict"), encoding)
+    if path.suffix == ".voca" or (path.suffix == ".grammar" and not _JSGF_MARK.search(read_text(path, encoding))):
+        return read_grammar_source(*_pair(path, *_JULIUS_SOURCE), encoding)
+    return None
+
+
+def _pair(path: Path, *suffixes: str) -> tuple[Path, Path]:
+    first, second = (path.with_suffix(suffix) for suffix in suffixes)
+    for file in (first, second):
+        if path.exists() and not file.exists():
+            raise InputError(f"a Julius grammar is two files; put {file.name} beside it", path)
+    return first, second

@@ -43,7 +43,9 @@ def spoken_words(text: str) -> tuple[str, ...]:
 
 
 def _rows(text: str, path: Path) -> Iterator[tuple[Place, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=_delimiter(text, path), skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(text), delimiter=_delimiter(text, path), skipinitialspace=True, strict=_is_table(path)
+    )
     last_line = rows = 0
     try:
         for row in reader:
@@ -58,7 +60,7 @@ def _rows(text: str, path: Path) -> Iterator[tuple[Place, list[str]]]:
                 raise InputError(f"the list has more than {MAX_NAMES:,} names; split it", place)
             yield place, cells
     except csv.Error as error:
-        raise InputError(f"cannot read this row ({error}); check its quotes", Place(path, last_line + 1)) from None
+        raise InputError(f"check the double quotes in this row ({error})", Place(path, last_line + 1)) from None
 
 
 def _is_table(path: Path) -> bool:

@@ -107,3 +107,11 @@ def numbered_lines(text: str, path: str | PathLike[str]) -> Iterator[tuple[Place
 
 def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[Place, str]]:
     return numbered_lines(read_text(path, encoding), path)
+
+
+def legacy_encoding(path: str | PathLike[str], encoding: str | None = None) -> str | None:
+    """The code page that a file is in, for writing others like it; None if it is Unicode."""
+    content = read_bytes(path)
+    text = decode(content, path, encoding)
+    candidates = [encoding] * bool(encoding) + ["cp932", "euc-jp", "cp1252"]
+    return next((name for name in candidates if name and text.encode(name, "replace") == content), None)

@@ -36,3 +36,9 @@ class Grammar:
     finals: dict[int, float]  # the states where a sentence may end, and the cost of ending there
     lexicon: Lexicon = field(default_factory=dict)  # pronunciations that the grammar's own files give
     places: dict[str, Place] = field(default_factory=dict)  # where each word is first used
+    category_names: dict[str, str] = field(default_factory=dict)  # in a Julius grammar, by number
+
+    def spelling(self, word: str) -> str:
+        """What a result shows for a word."""
+        output = self.lexicon[word][0].output if word in self.lexicon else None
+        return word if output is None else output

@@ -126,6 +126,8 @@ def _misplaced_token(error: UnexpectedToken, before: list[Token], brackets: list
     if brackets and (at_end or starts_next_rule or token in (";", ")", "]")):
         reason = f"'{brackets[-1]}' is not closed; add '{_CLOSER[brackets[-1]]}'"
         return InputError(reason, Place(path, brackets[-1].line))
+    if token in (")", "]"):
+        return InputError(f"'{token}' closes nothing; take it out, or open the bracket", Place(path, token.line))
     if starts_next_rule or error.expected == {"SEMICOLON"} or (at_end and "SEMICOLON" in error.expected):
         return InputError("a semicolon is missing at the end of this line", Place(path, last_line))
     if error.expected == {"EQUAL"}:
