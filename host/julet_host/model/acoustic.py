@@ -113,6 +113,11 @@ class AcousticModel:
             self._found[key] = self._search(*key)
         return self._found[key]
 
+    def skip_chance(self, phone: str) -> float:
+        """The probability that a phone takes no frame at all, which is above zero in a tee model."""
+        hmm = self.hmms.get((phone, None, None, None)) or self._by_phone[phone][0][2]
+        return float(self.transitions[hmm.transitions][0, -1])
+
     @cached_property
     def _found(self) -> dict[HmmKey, Hmm]:
         return {}

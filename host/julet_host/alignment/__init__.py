@@ -1,0 +1,1 @@
+"""Forced alignment: where each word, phone and state of a known sentence lies in a recording."""
