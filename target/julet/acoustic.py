@@ -28,9 +28,14 @@ def open_mixtures(image: "Image", backend: str, part: str, terms: "Any") -> "Any
     return mixtures
 
 
-def open_scorer(image: "Image", backend: str, terms: "Any") -> "Any":
+def open_scorer(image: "Image", backend: str, terms: "Any", in_float: bool = False) -> "Any":
+    requests = image.bind("requests", kernels("scorer", backend).Requests())
+    if in_float:
+        from julet.float32.scorer import FloatScorer
+
+        return FloatScorer(image, requests, terms.features)
     scorer = image.bind("scorer", kernels("scorer", backend).Scorer())
-    scorer.requests = image.bind("requests", kernels("scorer", backend).Requests())
+    scorer.requests = requests
     scorer.full = open_mixtures(image, backend, "mixtures", terms)
     if scorer.preselects:
         scorer.preselection = open_mixtures(image, backend, "preselection", terms)

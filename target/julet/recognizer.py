@@ -33,9 +33,11 @@ class Recognizer:
         application = image.fields("application")
         self.front = front = open_front_end(image, backend)
         front.split = int(split)
+        if backend == "float32":
+            backend = FASTEST  # for the search, which is the same
         self.sample_rate = front.sample_rate
         self._terms = open_terms(image, backend, front.features)
-        self._scorer = open_scorer(image, backend, self._terms)
+        self._scorer = open_scorer(image, backend, self._terms, self.backend == "float32")
         self._garbage = image.bind("garbage", kernels("garbage", backend).Garbage())
         self._garbage.model = open_mixtures(image, backend, "garbage_model", self._terms)
         self._judge = Judge(image.fields("judge"))

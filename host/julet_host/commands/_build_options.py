@@ -1,40 +1,24 @@
 """The flags that tune an image's acoustic scoring and search. Each is a field of the same name in the settings."""
 
 import argparse
-from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
+from julet_host.commands._numbers import within
 from julet_host.compile.network import MAX_TOKENS
 from julet_host.compile.settings import NO_BEAM, AcousticSettings, SearchSettings
 
 _Settings = TypeVar("_Settings", bound=Any)
 
 
-def within(kind: type, low: float, high: float) -> Callable[[str], Any]:
-    """An argparse type for numbers from `low` to `high`."""
-
-    def convert(text: str) -> Any:
-        try:
-            if low <= kind(text) <= high:
-                return kind(text)
-        except ValueError:
-            pass
-        raise argparse.ArgumentTypeError(
-            f"give a{' whole' * (kind is int)} number from {low:g} to {high:g}, not {text}"
-        )
-
-    return convert
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    count, nats, beam = within(int, 1, 256), within(float, 0, 500), within(float, 1, NO_BEAM)
+    count, nats, beam = within(1, 256), within(0.0, 500), within(1.0, NO_BEAM)
     add = parser.add_argument_group("acoustic scoring (beams and penalties are in nats)").add_argument
     add("--gms", choices=["active", "all", "off"], help="Gaussian mixture selection; all is the conventional method")
-    add("--gms-states", type=within(int, 1, 0xFFFF), metavar="K", help="monophone states selected in each frame")
+    add("--gms-states", type=within(1, 0xFFFF), metavar="K", help="monophone states selected in each frame")
     add("--gms-beam", type=beam, metavar="NATS", help="nor are those selected that are this far behind the best")
     add("--gms-gaussians", type=count, metavar="N", help="size of each pre-selection codebook")
-    add("--neighbours", type=within(int, 0, 255), metavar="K", help="Gaussians measured in a state; 0 is all")
+    add("--neighbours", type=within(0, 255), metavar="K", help="Gaussians measured in a state; 0 is all")
     add("--top", type=count, metavar="N", help="Gaussians mixed in each stream")
     add("--pruning", choices=["none", "safe", "beam", "heuristic"], help="Gaussian pruning")
     add("--gaussians", type=count, metavar="N", help="merge each codebook down to this many")
@@ -43,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("search").add_argument
     add("--beam", type=beam, metavar="NATS", help="how far behind the best a path may be")
     add("--word-beam", type=beam, metavar="NATS", help="the same, where it leaves a word")
-    add("--max-active", type=within(int, 8, MAX_TOKENS), metavar="N", help="HMMs kept in each step; sets the RAM")
+    add("--max-active", type=within(8, MAX_TOKENS), metavar="N", help="HMMs kept in each step; sets the RAM")
     add("--stride", type=int, choices=[1, 2, 3], help="frames in a search step")
-    add("--grammar-weight", type=within(float, 0, 50), metavar="X", help="scale of a grammar's weights")
+    add("--grammar-weight", type=within(0.0, 50), metavar="X", help="scale of a grammar's weights")
     add("--word-penalty", type=nats, metavar="NATS", help="cost of each word")
     add("--no-pauses", dest="pauses", action="store_false", default=None, help="no pauses or fillers between words")
     add("--edge-silence", choices=["optional", "required"], help="silence before and after the sentence")

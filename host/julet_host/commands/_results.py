@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from julet_host.commands._build_options import within
+from julet_host.commands._numbers import within
 
 MAX_NBEST = 1000
 
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one line of JSON for each result")
     add("--split", action="store_true", help="split the audio into utterances at pauses")
     add("--no-reject", dest="reject", action="store_false", help="give the best sentence, however poor the match")
-    add("--nbest", type=within(int, 1, MAX_NBEST), default=1, metavar="N", help="give the N best sentences")
+    add("--nbest", type=within(1, MAX_NBEST), default=1, metavar="N", help="give the N best sentences")
 
 
 def print_result(file: str | Path, result: dict[str, Any], args: argparse.Namespace) -> None:

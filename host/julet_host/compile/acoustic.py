@@ -7,7 +7,7 @@ import numpy as np
 from julet_host.compile.costs import addlog_table, to_cost
 from julet_host.compile.garbage import garbage_codebooks
 from julet_host.compile.gaussian_tables import GaussianTables, neighbours_part
-from julet_host.compile.image import Arena, Part
+from julet_host.compile.image import Arena, Part, starts
 from julet_host.compile.mixture_set import MAX_GAUSSIANS, Gatherer, Monophone, SharedCodebook, families
 from julet_host.compile.selection import monophone_codebook, neighbour_lists
 from julet_host.compile.settings import AcousticSettings, Settings
@@ -97,7 +97,10 @@ def _scorer_part(kin: list[_Family], streams: int, preselects: int, settings: Ac
 def _float_part(codebooks: list[SharedCodebook]) -> Part:
     """The model before quantisation, in the order of the integer tables."""
     books = [gaussians for codebook in codebooks for gaussians in codebook.streams]
+    widths = [sum(map(len, codebook.streams)) for codebook in codebooks]
     return {
+        "book_starts": starts([book.means.size for book in books]),
+        "state_starts": starts(np.repeat(widths, [codebook.state_count for codebook in codebooks]).tolist()),
         "means": np.concatenate([book.means.ravel() for book in books]).astype(np.float32),
         "variances": np.concatenate([book.variances.ravel() for book in books]).astype(np.float32),
         "weights": np.concatenate([np.hstack(codebook.weights).ravel() for codebook in codebooks]).astype(np.float32),

@@ -36,6 +36,11 @@ def grammar_searches(model: AcousticModel, grammars: list[tuple[Grammar, Lexicon
     return [GrammarSearch(model, group, settings) for group in groups if group]
 
 
+def _plain_settings(settings: Settings) -> dict[str, object]:
+    chosen = vars(settings.acoustic) | vars(settings.search)
+    return {name: value for name, value in chosen.items() if isinstance(value, int | float | str)}
+
+
 def link(model: AcousticModel, searches: Sequence[Search], settings: Settings) -> bytes:
     """The image. All its searches share one front end and one set of acoustic scores."""
     monophones = {state: monophone for search in searches for state, monophone in search.monophones.items()}
@@ -43,13 +48,14 @@ def link(model: AcousticModel, searches: Sequence[Search], settings: Settings) -
     about = {
         "model": model.name,
         "states": len(monophones),
-        "frame_nats": states.frame_nats,
         "searches": [search.describe() for search in searches],
+        "settings": _plain_settings(settings),
     }
     parts: dict[str, Part] = {
         "application": {
             "searches": " ".join(search.kind for search in searches).encode(),
             "stride": settings.search.stride,
+            "frame_millinats": round(1000 * states.frame_nats),  # what each frame's cost leaves out of the likelihood
             "about": json.dumps(about, ensure_ascii=False).encode(),
         },
         **compile_front_end(model.features, settings.front_end, model),

@@ -6,7 +6,7 @@ import numpy as np
 
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
 from julet.result import COST_PER_NAT
-from julet_host.compile.image import Arena, Part
+from julet_host.compile.image import Arena, Part, starts
 from julet_host.compile.merge import join
 from julet_host.compile.mixture_set import MAX_GAUSSIANS, SharedCodebook
 from julet_host.compile.quantize import CODEWORDS, Codewords, quantize_dimension, quantize_weights
@@ -17,10 +17,6 @@ _RUN = 13
 _PRECISION_SCALE = 2**17 * np.sqrt(COST_PER_NAT / 2)
 _MAX_ROW = 4096  # Gaussians in all streams of a codebook
 _MARGIN_DEVIATIONS = 5
-
-
-def _starts(sizes: list[int]) -> np.ndarray:
-    return np.cumsum([0, *sizes[:-1]]).astype(np.uint32)
 
 
 @dataclass
@@ -78,7 +74,7 @@ class GaussianTables:
             codes = np.zeros((len(gaussians), self._lanes[stream]), np.uint8)
             codes[:, : len(words)] = np.stack([each.codes for each in words], axis=1)
             codes += (np.arange(self._lanes[stream]) % _RUN % 4 * CODEWORDS).astype(np.uint8)
-            pieces = np.split(codes, _starts([len(book) for book in books])[1:])
+            pieces = np.split(codes, starts([len(book) for book in books])[1:])
             self._codes.update({(id(book), stream): piece for book, piece in zip(codebooks, pieces, strict=True)})
         self.stream_constants = np.array([sum(scale.constant for scale in scales) for scales in self._scales])
 
@@ -89,7 +85,7 @@ class GaussianTables:
     def terms_part(self) -> Part:
         scales = [scale for scales in self._scales for scale in scales]
         lanes = [
-            first + d for first, each in zip(_starts(self._lanes), self._streams, strict=True) for d in range(len(each))
+            first + d for first, each in zip(starts(self._lanes), self._streams, strict=True) for d in range(len(each))
         ]
         return {
             "dimensions": len(scales),
@@ -115,9 +111,9 @@ class GaussianTables:
         exponent_costs = np.rint((exponents @ self.stream_constants - frame_nats) * COST_PER_NAT)
         return {
             "streams": streams,
-            "stream_term": (_starts(self._lanes) * CODEWORDS).astype(np.uint16),
+            "stream_term": (starts(self._lanes) * CODEWORDS).astype(np.uint16),
             "stream_lanes": np.array(self._lanes, np.uint16),
-            "book_codes": _starts([book.size for book in books]),
+            "book_codes": starts([book.size for book in books]),
             "book_size": np.array([len(book) for book in books], np.uint16),
             "codes": b"".join(book.tobytes() for book in books),
             "in_order": np.arange(max(map(len, books)), dtype=np.uint8),
@@ -142,7 +138,7 @@ def neighbours_part(lists: list[np.ndarray], count: int) -> Part:
     """`lists` has an array for each book."""
     return {
         "neighbour_count": count,
-        "book_neighbours": _starts([each.size for each in lists]),
+        "book_neighbours": starts([each.size for each in lists]),
         "neighbours": b"".join(each.tobytes() for each in lists),
     }
 
@@ -153,7 +149,7 @@ def _weights_part(codebooks: list[SharedCodebook], bits: int) -> Part:
         raise InputError(f"a state mixes more than {_MAX_ROW} Gaussians; set --gaussians below {MAX_GAUSSIANS}")
     levels, indices = quantize_weights(np.concatenate([table.ravel() for table in tables]), bits)
     packed, row_bytes = [], []
-    for table, piece in zip(tables, np.split(indices, _starts([table.size for table in tables])[1:]), strict=True):
+    for table, piece in zip(tables, np.split(indices, starts([table.size for table in tables])[1:]), strict=True):
         rows: np.ndarray = piece.reshape(table.shape)
         if bits == 4:
             rows = np.pad(rows, ((0, 0), (0, rows.shape[1] % 2)))
@@ -161,7 +157,7 @@ def _weights_part(codebooks: list[SharedCodebook], bits: int) -> Part:
         packed.append(rows.tobytes())
         row_bytes += [rows.shape[1]] * len(rows)
     return {
-        "state_weights": _starts(row_bytes),
+        "state_weights": starts(row_bytes),
         "weights": b"".join(packed),
         "nibbles": bits == 4,
         "weight_costs": np.rint(levels * COST_PER_NAT).astype(np.uint16),

@@ -19,6 +19,11 @@ Field = int | bytes | np.ndarray | Arena
 Part = dict[str, Field]  # the fields of one kernel class, by name
 
 
+def starts(sizes: list[int]) -> np.ndarray:
+    """Where each of some runs starts when they are laid end to end."""
+    return np.cumsum([0, *sizes[:-1]]).astype(np.uint32)
+
+
 def _aligned(size: int) -> int:
     return -(-size // layout.ALIGNMENT) * layout.ALIGNMENT
 

@@ -1,0 +1,39 @@
+"""What is in an image, and what it needs."""
+
+import json
+import struct
+from typing import Any
+
+from julet import image as layout
+from julet.image import Image
+
+# Modules, objects and stack beside the arena, with the compiled kernels on a 32-bit board. `julet emulate` measures
+# the whole, and a test holds this figure above it.
+OVERHEAD_BYTES = {"grammar": 28 * 1024}
+_OTHER_OVERHEAD_BYTES = 64 * 1024
+_SEARCH_OVERHEAD_BYTES = 2 * 1024
+
+
+def ram_bytes(image: Image) -> int:
+    kinds = bytes(image.fields("application")["searches"]).decode().split()
+    overhead = max(OVERHEAD_BYTES.get(kind, _OTHER_OVERHEAD_BYTES) for kind in kinds)
+    return image.arena_bytes + overhead + _SEARCH_OVERHEAD_BYTES * (len(kinds) - 1)
+
+
+def _section(image: Image, part: str) -> dict[str, int]:
+    sizes = {layout.NUMBER: 0, layout.TABLE: 0, layout.ARENA: 0}
+    for _, kind, _, size in image.entries(part):
+        sizes[kind] += size
+    return {"flash_bytes": sizes[layout.TABLE], "ram_bytes": sizes[layout.ARENA]}
+
+
+def describe(image: Image) -> dict[str, Any]:
+    return {
+        "format": struct.unpack_from(layout.HEADER, image.data)[1],
+        **json.loads(bytes(image.fields("application")["about"])),
+        "sample_rate": image.fields("front")["sample_rate"],
+        "image_bytes": len(image.data),
+        "arena_bytes": image.arena_bytes,
+        "ram_bytes": ram_bytes(image),
+        "sections": {part: _section(image, part) for part in image.parts()},
+    }
