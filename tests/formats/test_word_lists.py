@@ -57,6 +57,8 @@ def test_kana_reading_is_the_pronunciation(tmp_path, name, text):
     [
         ("Name,Value\r\nMain Street,17\r\n,\r\nElm,\r\n", "utf-8-sig"),
         ('sep=;\n"name";"value"\n"Main Street";"17"\n"Elm";""\n', "utf-8"),
+        (",main street,17\n,elm,\n", "utf-8"),
+        ("Postcode,Name\n17,main street\n,elm\n", "utf-8"),
         ("Main Street\t17\r\nElm\t\r\n", "utf-16"),
         ("Our streets,,\n\nid,notes,name\n17,long,main street\n,,elm\n", "utf-8"),
     ],
@@ -80,7 +82,7 @@ def test_imported_list_fills_a_slot_with_its_value_or_words(tmp_path):
     "name, text, message",
     [
         ("a.txt", "\n# nothing\n", "the list is empty"),
-        ("a.csv", "main,1\n,2\n", r"a.csv:2: column 1 has no name"),
+        ("a.csv", "main,1\n,2\n", r"a.csv:2: this row has no name"),
         ("a.txt", 'one\n"two\nthree\n', r"a.txt:2: a double quote is not closed"),
         ("a.csv", 'one,1\n"two,2\nthree,3\n', r"a.csv:2: check the double quotes"),
         ("a.txt", "#JSGF V1.0;\npublic <a> = b;", "give it with --grammar"),

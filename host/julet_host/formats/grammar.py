@@ -13,7 +13,7 @@ from julet_host.formats.julius_grammar import (
     word_grammar,
 )
 from julet_host.formats.slf import read_slf
-from julet_host.formats.text import read_text
+from julet_host.formats.text import any_case, read_text
 from julet_host.model.grammar import Grammar
 
 _JULIUS_SOURCE = (".grammar", ".voca")
@@ -49,15 +49,16 @@ def _read_julius(path: Path, encoding: str | None) -> CategoryGrammar | None:
     if not path.is_file():
         prefixed = (with_suffix(path, suffix) for suffix in (".dfa", ".grammar"))
         path = next((file for file in prefixed if file.is_file()), path)
-    if path.suffix in _JULIUS_COMPILED:
+    suffix = path.suffix.lower()
+    if suffix in _JULIUS_COMPILED:
         return read_compiled_grammar(*_pair(path, ".dfa", ".dict"), encoding)
-    if path.suffix == ".voca" or (path.suffix == ".grammar" and not _JSGF_MARK.search(read_text(path, encoding))):
+    if suffix == ".voca" or (suffix == ".grammar" and not _JSGF_MARK.search(read_text(path, encoding))):
         return read_grammar_source(*_pair(path, *_JULIUS_SOURCE), encoding)
     return None
 
 
 def _pair(path: Path, *suffixes: str) -> tuple[Path, Path]:
-    first, second = (path.with_suffix(suffix) for suffix in suffixes)
+    first, second = (any_case(path.with_suffix(suffix)) for suffix in suffixes)
     for file in (first, second):
         if path.exists() and not file.exists():
             raise InputError(f"a Julius grammar is two files; put {file.name} beside it", path)

@@ -24,13 +24,15 @@ def read_name_list(path: Path, encoding: str | None = None) -> list[Name]:
 
 def parse_name_list(text: str, path: Path) -> list[Name]:
     rows = list(_rows(text, path))
+    margin = min((next(column for column, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
+    rows = [(place, cells[margin:]) for place, cells in rows]
     first_row, name_column, value_column = _layout([cells for _, cells in rows[:_HEADING_ROWS]], path)
     names = []
     for place, cells in rows[first_row:]:
         cell = dict(enumerate(cells))
         words = spoken_words(cell.get(name_column, ""))
         if not words:
-            raise InputError(f"column {name_column + 1} has no name to say; fill it in or delete the row", place)
+            raise InputError("this row has no name to say; fill it in or delete the row", place)
         names.append(Name(words, cell.get(value_column, ""), place))
     if not names:
         raise InputError("the list is empty; write one name or phrase a line", path)
@@ -85,5 +87,6 @@ def _layout(top_rows: list[list[str]], path: Path) -> tuple[int, int, int]:
         if names and values:
             return number + 1, names[0], headings.index("value") if "value" in headings else values[0]
         if names and number == 0 and _is_table(path):
-            return 1, names[0], 1 if names[0] == 0 else -1
+            others = [column for column, heading in enumerate(headings) if heading and column != names[0]]
+            return 1, names[0], others[0] if len(others) == 1 else -1
     return 0, 0, 1

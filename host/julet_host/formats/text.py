@@ -7,6 +7,7 @@ import unicodedata
 import zlib
 from collections.abc import Iterator
 from os import PathLike
+from pathlib import Path
 
 from julet_host.errors import InputError, Place
 from julet_host.formats.encoding import decode
@@ -115,3 +116,9 @@ def legacy_encoding(path: str | PathLike[str], encoding: str | None = None) -> s
     text = decode(content, path, encoding)
     candidates = [encoding] * bool(encoding) + ["cp932", "euc-jp", "cp1252"]
     return next((name for name in candidates if name and text.encode(name, "replace") == content), None)
+
+
+def any_case(path: Path) -> Path:
+    """For a file that goes with another: its suffix may be in capitals, as some Windows programs save it."""
+    capitals = path.with_suffix(path.suffix.upper())
+    return capitals if os.path.isfile(capitals) and not os.path.isfile(path) else path

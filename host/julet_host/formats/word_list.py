@@ -32,14 +32,13 @@ def read_word_list(path: str | Path, encoding: str | None = None) -> Grammar:
         raise InputError("this is a JSGF grammar, not a word list; give it with --grammar", path)
     if _is_dictionary(text, path):
         return dictionary_grammar(parse_dictionary(numbered_lines(text, path)), path.stem, Place(path))
+    names = parse_name_list(text, path)
     lexicon: Lexicon = {}
-    names = []
-    for name in parse_name_list(text, path):
-        if _is_pronunciation(name.value.split()):
-            word = " ".join(name.words)
-            lexicon.setdefault(word, []).append(Pronunciation(tuple(name.value.split()), place=name.place))
-            name = Name((word,), "", name.place)
-        names.append(name)
+    if _are_pronunciations([name.value.split() for name in names if name.value]):
+        for words, value, place in names:
+            if value:
+                lexicon.setdefault(" ".join(words), []).append(Pronunciation(tuple(value.split()), place=place))
+        names = [Name((" ".join(name.words),), "", name.place) if name.value else name for name in names]
     return _list_grammar(names, lexicon, path.stem, Place(path))
 
 
@@ -64,13 +63,16 @@ def _is_dictionary(text: str, path: Path) -> bool:
     lines = [line for _, line in numbered_lines(text, path) if not line.startswith("#")]
     if path.suffix.lower() in _DICTIONARY_SUFFIXES or any(map(_OUTPUT_AND_PHONES.match, lines)):
         return True
-    if not all(_is_pronunciation(line.split()[1:], min_phones=1) for line in lines):
+    # Kana after a word that needs no reading is the rest of a phrase.
+    if all(kana.is_kana(line.split()[0]) for line in lines):
         return False
-    # "plan a" is a phrase, and so is kana after a word that needs no reading.
-    return any(_is_pronunciation(line.split()[1:]) and not kana.is_kana(line.split()[0]) for line in lines)
+    return _are_pronunciations([line.split()[1:] for line in lines])
 
 
-def _is_pronunciation(tokens: list[str], min_phones: int = 2) -> bool:
-    if tokens and kana.has_kana(tokens[0]):
+def _are_pronunciations(rows: list[list[str]]) -> bool:
+    """All are kana, or all are phones. One letter each is not enough: "plan a" is a phrase."""
+    if not all(rows):
+        return False
+    if all(kana.has_kana(row[0]) for row in rows):
         return True
-    return len(tokens) >= min_phones and all(map(_PHONE.fullmatch, tokens))
+    return all(_PHONE.fullmatch(token) for row in rows for token in row) and max(map(len, rows)) > 1

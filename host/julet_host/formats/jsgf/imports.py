@@ -7,6 +7,7 @@ from pathlib import Path
 from julet_host.errors import InputError
 from julet_host.formats.jsgf.syntax import JsgfFile, parse_jsgf
 from julet_host.formats.name_list import read_name_list
+from julet_host.formats.text import any_case
 from julet_host.model.rules import Names, Reference, Rule
 
 GRAMMAR_SUFFIXES = (".jsgf", ".gram", ".jsg")
@@ -56,7 +57,7 @@ class RuleBook:
         if not grammar:
             raise InputError(f"an import names a grammar and a rule: import <{name}.*>;", statement.place)
         path = _find_file(grammar, importer, statement)
-        if path.suffix in NAME_LIST_SUFFIXES:
+        if path.suffix.lower() in NAME_LIST_SUFFIXES:
             return {path.stem if name == "*" else name: self._name_list(path, statement)}
         if path.resolve() not in self._files:
             self._files[path.resolve()] = parse_jsgf(path, self._encoding)
@@ -84,7 +85,7 @@ def _find_file(grammar: str, importer: JsgfFile, statement: Reference) -> Path:
     for stem in (grammar.replace(".", "/"), grammar, simple_name):
         for root in (folder, package_root, *search_path):
             for suffix in GRAMMAR_SUFFIXES + NAME_LIST_SUFFIXES:
-                if os.path.isfile(root / (stem + suffix)):
-                    return root / (stem + suffix)
+                if os.path.isfile(path := any_case(root / (stem + suffix))):
+                    return path
     cure = f"put {simple_name}.jsgf, or a list of names {simple_name}.txt or .csv, beside this file"
     raise InputError(f"cannot find the grammar of <{statement.name}>; {cure}", statement.place)
