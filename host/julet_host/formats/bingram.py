@@ -1,0 +1,42 @@
+"""The file that `julet mkbingram` writes: an image that holds only an N-gram's tables and its words."""
+
+from pathlib import Path
+
+from julet.image import Image, ImageError
+from julet_host.compile.image import Part, write_image
+from julet_host.compile.ngram import compile_ngram, expand_ngram
+from julet_host.errors import InputError
+from julet_host.model.ngram import NgramModel
+
+_DIRECTORY_BYTES = 768  # at most, with the header and the padding
+
+
+def container_bytes(model: NgramModel) -> int:
+    """What the file needs besides the tables."""
+    return _DIRECTORY_BYTES + len("\n".join(model.vocabulary).encode())
+
+
+def format_bingram(model: NgramModel) -> bytes:
+    """`model` is in flash order."""
+    parts: dict[str, Part] = {"vocabulary": {"words": "\n".join(model.vocabulary).encode()}}
+    parts["ngram"] = compile_ngram(model)
+    if model.first_pass:
+        parts["bigram"] = compile_ngram(model.first_pass)
+    return write_image(parts)
+
+
+def parse_bingram(content: bytes, path: Path) -> NgramModel:
+    try:
+        image = Image(content)
+    except ImageError as error:
+        raise InputError(str(error).removeprefix("image: "), path) from error
+    if "vocabulary" not in image.parts():
+        raise InputError("it is an application, not an N-gram; give the file that it was built from", path)
+    try:
+        vocabulary = str(image.fields("vocabulary")["words"], "utf-8").split("\n")
+        model = expand_ngram(image.fields("ngram"), vocabulary)
+        if "bigram" in image.parts():
+            model.first_pass = expand_ngram(image.fields("bigram"), vocabulary)
+    except (ValueError, KeyError, IndexError) as error:
+        raise InputError("its tables are damaged; make it again with `julet mkbingram`", path) from error
+    return model

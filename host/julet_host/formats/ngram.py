@@ -1,0 +1,88 @@
+"""Reads and writes an N-gram model in any of its formats."""
+
+import gzip
+from pathlib import Path
+
+from julet import image
+from julet_host import english
+from julet_host.errors import InputError, warn
+from julet_host.formats import arpa, bingram, sphinx_lm
+from julet_host.formats.text import read_bytes, to_text
+from julet_host.model.ngram import END, NEVER, START, NgramModel
+from julet_host.ngram.reverse import reversed_model
+from julet_host.output import replacing
+
+ENGLISH = "en-us"  # stands for CMU Sphinx's US English 3-gram
+
+_SNIFFED_BYTES = 1 << 16
+_GZIP_LEVEL = 4  # the default is five times as slow, for a twentieth less
+_UNREADABLE = {
+    b"julius_bingram": "a Julius binary N-gram",
+    b"mmap lm http": "a KenLM binary N-gram",
+    b"Darpa Trigram LM": "an old Sphinx DMP N-gram",
+    b"SRILM_BINARY": "an SRILM binary N-gram",
+}
+
+
+def _locate(path: Path) -> Path:
+    return english.english_path(english.LANGUAGE_MODEL) if str(path) == ENGLISH and not path.is_file() else path
+
+
+def is_ngram(path: Path) -> bool:
+    """Whether the file looks like an N-gram rather than a grammar."""
+    head = read_bytes(_locate(path))[:_SNIFFED_BYTES]
+    return head.startswith((sphinx_lm.MAGIC, image.MAGIC)) or b"\\data\\" in head.replace(b"\0", b"").lower()
+
+
+def _read(path: Path, encoding: str | None) -> NgramModel:
+    content = read_bytes(_locate(path))
+    if content.startswith(sphinx_lm.MAGIC):
+        return sphinx_lm.parse_sphinx_lm(content, path)
+    if content.startswith(image.MAGIC):
+        return bingram.parse_bingram(content, path)
+    for magic, what in _UNREADABLE.items():
+        if content.startswith(magic) or content[4:].startswith(magic):
+            raise InputError(f"it is {what}, which julet does not read; give the ARPA file that it was made from", path)
+    return arpa.parse_arpa(to_text(content, path, encoding), path)
+
+
+def _read_backward(path: Path, encoding: str | None) -> NgramModel:
+    model = _read(path, encoding)
+    start, end = model.ids[START], model.ids[END]
+    if model.order > 1 and (model.contexts(2) == end).sum() > (model.contexts(2) == start).sum():
+        # Some tools reverse the markers along with the words.
+        vocabulary = [{START: END, END: START}.get(word, word) for word in model.vocabulary]
+        model = NgramModel(vocabulary, model.levels)
+    return reversed_model(model)
+
+
+def read_ngram(forward: Path | None, backward: Path | None = None, encoding: str | None = None) -> NgramModel:
+    """A left-to-right model. Given both, it scores as `backward` does, and pass 1 takes the 2-grams of `forward`."""
+    if not backward:
+        if not forward:
+            raise InputError("give an N-gram file, or one of reversed text with --backward")
+        return _read(forward, encoding)
+    model = _read_backward(backward, encoding)
+    if forward:
+        bigram = _read(forward, encoding).truncated(2).with_words(model.vocabulary)
+        unigrams = bigram.levels[0].log_probabilities
+        lacking = (unigrams <= NEVER) & (model.levels[0].log_probabilities > NEVER)
+        if lacking.any():
+            warn(f"{forward} lacks {lacking.sum():,} of the words of {backward}; pass 1 takes their 1-grams from there")
+            unigrams[lacking] = model.levels[0].log_probabilities[lacking]
+        model.first_pass = bigram
+    return model
+
+
+def is_arpa_name(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith((".arpa", ".lm"))
+
+
+def write_arpa(path: Path, model: NgramModel) -> None:
+    """Gzipped if the name ends in .gz."""
+    with replacing(path) as file:
+        if path.suffix == ".gz":
+            with gzip.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) as packed:
+                packed.writelines(arpa.format_arpa(model))
+        else:
+            file.writelines(arpa.format_arpa(model))

@@ -1,0 +1,1 @@
+"""What the host does to N-gram models: train, cut, prune, reverse and sample them."""

@@ -1,0 +1,96 @@
+"""A quantised back-off N-gram, searched where it lies in flash."""
+
+from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+
+START_WORD = const(0)
+END_WORD = const(1)
+FIRST_WORD = const(2)  # words are numbered from the likeliest down
+
+
+class Ngram:
+    """A trie whose levels lie end to end, unigrams first, so that a word is its own entry and its own context.
+
+    A code stands for the cost `floor + (code * step >> 4)`, in 1/64 nat.
+    """
+
+    order: int
+    last_words: ptr16  # of each entry; ascending among the entries of one context
+    codes: ptr8
+    code_step: int
+    code_floor: int
+    is_context: ptr16  # a bit for each entry below the top level: it has children or a back-off weight
+    contexts_before: ptr32  # for each 16 entries
+    first_children: ptr32  # of each context, and one more
+    backoff_codes: ptr8
+    backoff_step: int
+    backoff_floor: int
+
+    @micropython.viper
+    def child(self, context: int, word: int) -> int:
+        """The entry for `word` after a context, or -1."""
+        first_children = ptr32(self.first_children)
+        last_words = ptr16(self.last_words)
+        low = first_children[context]
+        high = first_children[context + 1]
+        if high - low > word:
+            high = low + word + 1
+        while low < high:
+            middle = (low + high) >> 1
+            found = last_words[middle]
+            if found == word:
+                return middle
+            if found < word:
+                low = middle + 1
+            else:
+                high = middle
+        return -1
+
+    @micropython.viper
+    def as_context(self, entry: int) -> int:
+        """An entry's number among the contexts, or -1."""
+        bits = ptr16(self.is_context)[entry >> 4]
+        if (bits >> (entry & 15)) & 1 == 0:
+            return -1
+        bits &= (1 << (entry & 15)) - 1
+        bits -= (bits >> 1) & 0x5555
+        bits = (bits & 0x3333) + ((bits >> 2) & 0x3333)
+        bits = (bits + (bits >> 4)) & 0x0F0F
+        return ptr32(self.contexts_before)[entry >> 4] + ((bits + (bits >> 8)) & 31)
+
+    @micropython.viper
+    def entry_cost(self, entry: int) -> int:
+        return int(self.code_floor) + ((ptr8(self.codes)[entry] * int(self.code_step)) >> 4)
+
+    @micropython.viper
+    def backoff_cost(self, context: int) -> int:
+        return int(self.backoff_floor) + ((ptr8(self.backoff_codes)[context] * int(self.backoff_step)) >> 4)
+
+    @micropython.viper
+    def bigram_cost(self, previous: int, word: int) -> int:
+        entry = int(self.child(previous, word))
+        if entry >= 0:
+            return int(self.entry_cost(entry))
+        return int(self.backoff_cost(previous)) + int(self.entry_cost(word))
+
+    @micropython.viper
+    def cost(self, sequence: object, first: int, last: int) -> int:
+        """Of the word at `last` after those from `first` on."""
+        words = ptr16(sequence)
+        if first <= last - int(self.order):
+            first = last + 1 - int(self.order)
+        backoffs = 0
+        while first < last:
+            context = words[first]
+            at = first + 1
+            while at < last and context >= 0:
+                context = int(self.child(context, words[at]))
+                if context >= 0:
+                    context = int(self.as_context(context))
+                at += 1
+            if context >= 0:
+                entry = int(self.child(context, words[last]))
+                if entry >= 0:
+                    return backoffs + int(self.entry_cost(entry))
+                backoffs += int(self.backoff_cost(context))
+            first += 1
+        return backoffs + int(self.entry_cost(words[last]))
