@@ -25,11 +25,11 @@ def test_prose_loses_case_and_punctuation_but_not_apostrophes_or_classes():
 
 
 def test_size_budget_is_met_and_its_cost_reported(tmp_path, capsys):
-    assert main("mkbingram forward.arpa --max-size 1.7K --text text.txt -o small.bingram".split()) == 0
+    assert main("mkbingram forward.arpa --max-size 1.4K --text text.txt -o small.bingram".split()) == 0
     report = capsys.readouterr().out
     before, after = map(float, re.findall(r"perplexity (\d+\.\d)", report))
-    assert before < after and "expected rise in perplexity" in report
-    assert (tmp_path / "small.bingram").stat().st_size <= 1.7 * 1024
+    assert before < after and "estimated rise in perplexity" in report
+    assert (tmp_path / "small.bingram").stat().st_size <= 1.4 * 1024
     assert main("mkbingram small.bingram -o small.arpa".split()) == 0
     assert read_ngram(tmp_path / "small.arpa").perplexity(toy_sentences()) == pytest.approx(after, abs=0.1)
 
@@ -44,7 +44,9 @@ def test_budget_below_the_unigrams_is_refused(tmp_path, capsys, limit):
 def test_both_directions_score_as_the_backward_model_and_keep_the_forward_bigrams(tmp_path):
     assert main("train-lm text.txt --reverse --order 4 -o backward.arpa".split()) == 0
     assert main("mkbingram forward.arpa --backward backward.arpa -o both.bingram".split()) == 0
-    both, forward, backward = (read_ngram(tmp_path / name) for name in ("both.bingram", "forward.arpa", "backward.arpa"))
+    both, forward, backward = (
+        read_ngram(tmp_path / name) for name in ("both.bingram", "forward.arpa", "backward.arpa")
+    )
     text = toy_sentences(10)
     expected = sentence_scores(backward, [words[::-1] for words in text])
     assert sentence_scores(both, text) == pytest.approx(expected, abs=0.2)

@@ -74,10 +74,11 @@ def test_backward_model_that_starts_from_the_end_marker_is_understood(tmp_path):
 def test_pruning_meets_its_count_and_predicts_the_perplexity_cost():
     model, generator = toy_model(), random.Random(4)
     text = [sample_sentence(model, generator) for _ in range(400)]
-    pruned = prune(model, 150)
-    assert 140 <= sum(pruned.model.counts) <= 150 < sum(model.counts)
+    pruned = prune(model, 70)
+    assert 65 <= sum(pruned.model.counts) <= 70 < sum(model.counts)
     measured_rise = pruned.model.perplexity(text) / model.perplexity(text) - 1
-    assert pruned.perplexity_rise == pytest.approx(measured_rise, rel=0.5)
+    # The estimate adds up the losses of N-grams dropped one at a time, which overstates heavy pruning.
+    assert 0.8 * measured_rise < pruned.perplexity_rise < 2 * measured_rise
 
 
 @pytest.mark.parametrize("backend", ["python", "compiled"])

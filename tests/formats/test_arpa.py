@@ -65,7 +65,7 @@ def test_probabilities_agree_with_the_arpa_package(shared, name):
     for line in re.split(r"(?m)^(?=\\data\\)", read_text(path))[-1].splitlines():
         if heading := re.match(r"\\(\d)-grams", line):
             length = int(heading[1])
-        elif length and len(fields := line.replace("<UNK>", "<unk>").split()) > length:
+        elif length and len(fields := re.sub("<UNK>|!!UNK", "<unk>", line).split()) > length:
             line = "\t".join([fields[0], " ".join(fields[1 : length + 1]), *fields[length + 1 :]])
         lines.append(line.strip())
     reference = arpa.loads("\n".join(lines))[0]

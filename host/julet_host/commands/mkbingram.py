@@ -47,7 +47,7 @@ def _describe(stage: str, model: NgramModel, sentences: list[list[str]]) -> None
 
 def _report(pruned: Pruned, sentences: list[list[str]]) -> NgramModel:
     _describe("pruned", pruned.model, sentences)
-    print(f"expected rise in perplexity: {pruned.perplexity_rise:.1%}")
+    print(f"estimated rise in perplexity: {pruned.perplexity_rise:.1%}")
     return pruned.model
 
 
@@ -64,7 +64,9 @@ def run(args: argparse.Namespace) -> int:
         _describe("cut", model, sentences)
     if args.max_ngrams:
         if args.max_ngrams < model.counts[0]:
-            raise InputError(f"the 1-grams alone are {model.counts[0]:,}; raise --max-ngrams, or cut words with --vocab")
+            raise InputError(
+                f"the 1-grams alone are {model.counts[0]:,}; raise --max-ngrams, or cut words with --vocab"
+            )
         model = _report(prune(model, args.max_ngrams), sentences)
     if not as_arpa:
         model = in_flash_order(model)

@@ -17,7 +17,7 @@ _BLOCK_BYTES = 1 << 21
 _BLOCK_ENTRIES = 1 << 16
 _LN_10 = math.log(10)
 _ROUNDING = 1e-3  # some tools write a certainty as a little over zero
-_MAX_LOG10_BACKOFF = 99
+_MAX_LOG10_BACKOFF = 100
 _ASSUMED_END_PROBABILITY = 0.05
 _DATA = re.compile(rb"^[ \t]*\\data\\[ \t]*$", re.MULTILINE | re.IGNORECASE)
 _HEADING = re.compile(rb"\\(?:(\d{1,9})-grams:|end\\)[ \t]*$", re.MULTILINE | re.IGNORECASE)
@@ -38,7 +38,9 @@ class _Reader:
         """The N-grams of each length from 1 up."""
         data = _DATA.search(self.content)
         if not data:
-            raise InputError("not an ARPA N-gram: it has no \\data\\ line; `julet train-lm` makes one from text", self.path)
+            raise InputError(
+                "not an ARPA N-gram: it has no \\data\\ line; `julet train-lm` makes one from text", self.path
+            )
         headings = [found for found in _HEADING.finditer(self.content, data.end()) if self._starts_line(found.start())]
         header = self.content[data.end() : headings[0].start() if headings else None]
         declared = {int(length): int(count) for length, count in _COUNT.findall(header)}
@@ -79,7 +81,9 @@ class _Reader:
         block = self.content[start:end]
         codes = np.frombuffer(b" " + block, np.uint8)
         blank = (codes == ord(" ")) | ((codes >= ord("\t")) & (codes <= ord("\r")))
-        line_of_field = np.searchsorted(np.flatnonzero(codes == ord("\n")), np.flatnonzero(blank[:-1] & ~blank[1:]), "right")
+        line_of_field = np.searchsorted(
+            np.flatnonzero(codes == ord("\n")), np.flatnonzero(blank[:-1] & ~blank[1:]), "right"
+        )
         firsts = np.flatnonzero(np.diff(line_of_field, prepend=-1))
         lines, widths = line_of_field[firsts], np.diff(firsts, append=len(line_of_field))
         fields = np.array(block.split(), object)

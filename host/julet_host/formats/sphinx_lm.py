@@ -30,9 +30,9 @@ def _records(cursor: Cursor, count: int, widths: list[int]) -> list[np.ndarray]:
 
 
 def _logarithms(values: np.ndarray) -> np.ndarray:
-    if not (values * _LOG_UNIT < -NEVER).all():
-        raise ValueError("a logarithm is out of range")
-    return np.maximum(values.astype(float) * _LOG_UNIT, NEVER)
+    if not (values < np.inf).all():
+        raise ValueError("a logarithm is not a number")
+    return np.clip(values.astype(float) * _LOG_UNIT, NEVER, -2 * NEVER)
 
 
 def _parse(cursor: Cursor) -> NgramModel:

@@ -146,7 +146,7 @@ class NgramModel:
             if word in self.ids:
                 renumber[self.ids[word]] = index
         renumbered = (grams._replace(words=renumber[grams.words]) for grams in self.grams())
-        model = self.from_grams(vocabulary, [grams.where((grams.words >= 0).all(axis=1)) for grams in renumbered])
+        model = self.from_grams(vocabulary, [grams.where(grams.words.min(axis=1) >= 0) for grams in renumbered])
         model.first_pass = self.first_pass and self.first_pass.with_words(vocabulary)
         model.lexicon = self.lexicon
         return model

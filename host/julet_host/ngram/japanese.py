@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Any
 
 from julet_host.errors import InputError
 from julet_host.model.ngram import UNKNOWN
@@ -18,7 +19,7 @@ class JapaneseSplitter:
             from janome.tokenizer import Tokenizer
         except ImportError as error:
             raise InputError("Japanese text needs an analyser; `pip install 'julet[japanese]'`") from error
-        self._tokenizer = Tokenizer()
+        self._tokenizer: Any = Tokenizer()
         self.unread: set[str] = set()  # spellings that the analyser has no reading for
 
     def __call__(self, line: str) -> list[list[str]]:
