@@ -66,3 +66,10 @@ def test_japanese_text_is_segmented_and_given_readings(tmp_path):
     readings = read_dictionary(tmp_path / "memo.dict")
     assert set(read_ngram(tmp_path / "memo.arpa").vocabulary) == {"<s>", "</s>", *readings}
     assert [(entry.output, entry.phones) for entry in readings["は+ワ"]] == [("は", ("ワ",))]
+
+
+def test_generate_samples_an_ngram_in_proportion(capsys):
+    assert main("generate forward.arpa -n 300 --seed 1".split()) == 0
+    sentences = capsys.readouterr().out.splitlines()
+    assert len(sentences) == 300
+    assert 40 < sum(sentence.startswith("nobody") for sentence in sentences) < 80  # one subject in five

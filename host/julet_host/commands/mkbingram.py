@@ -8,9 +8,10 @@ named .arpa or .lm, with or without .gz, is ARPA; any other is the quantised for
 """
 
 import argparse
+import sys
 from pathlib import Path
 
-from julet_host.commands._numbers import byte_size, positive_int
+from julet_host.commands._numbers import byte_size, within
 from julet_host.compile.ngram import in_flash_order, prune_to_bytes
 from julet_host.errors import InputError, warn
 from julet_host.formats.bingram import container_bytes, format_bingram
@@ -27,9 +28,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("forward", nargs="?", type=Path, metavar="LM", help="a left-to-right model, or en-us")
     parser.add_argument("--backward", type=Path, metavar="LM", help="a model of reversed text")
     parser.add_argument("-o", "--output", required=True, type=Path, help="the file to write")
-    parser.add_argument("--vocab", type=positive_int, metavar="N", help="keep the N likeliest words, and renormalise")
+    parser.add_argument(
+        "--vocab", type=within(1, sys.maxsize), metavar="N", help="keep the N likeliest words, and renormalise"
+    )
     parser.add_argument("--order", type=int, choices=range(1, MAX_ORDER + 1), metavar="N", help="drop longer N-grams")
-    parser.add_argument("--max-ngrams", type=positive_int, metavar="N", help="prune to this many N-grams in all")
+    parser.add_argument(
+        "--max-ngrams", type=within(1, sys.maxsize), metavar="N", help="prune to this many N-grams in all"
+    )
     parser.add_argument("--max-size", type=byte_size, metavar="SIZE", help="prune until the quantised form fits, as 2M")
     parser.add_argument("--write-backward", action="store_true", help="write ARPA for reversed text")
     parser.add_argument("--text", type=Path, metavar="FILE", help="also measure the perplexity on this text")

@@ -10,7 +10,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from julet_host.commands._numbers import positive_int
+from julet_host.commands._numbers import within
 from julet_host.errors import InputError, warn
 from julet_host.formats.corpus import read_sentences, split_at_spaces, split_prose
 from julet_host.formats.ngram import write_arpa
@@ -27,7 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, type=Path, help="the ARPA file; gzipped if it ends in .gz")
     orders = range(1, MAX_ORDER + 1)
     parser.add_argument("--order", type=int, default=3, choices=orders, metavar="N", help="longest N-gram (default: 3)")
-    parser.add_argument("--vocab", type=positive_int, metavar="N", help="count all but the N commonest words as <unk>")
+    parser.add_argument(
+        "--vocab", type=within(1, sys.maxsize), metavar="N", help="count all but the N commonest words as <unk>"
+    )
     parser.add_argument("--reverse", action="store_true", help="train a backward model, on reversed sentences")
     splitting = parser.add_mutually_exclusive_group()
     splitting.add_argument("--verbatim", action="store_true", help="split at spaces; keep case and punctuation")

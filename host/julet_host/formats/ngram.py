@@ -30,7 +30,8 @@ def _locate(path: Path) -> Path:
 
 def is_ngram(path: Path) -> bool:
     """Whether the file looks like an N-gram rather than a grammar."""
-    head = read_bytes(_locate(path))[:_SNIFFED_BYTES]
+    path = _locate(path)
+    head = read_bytes(path)[:_SNIFFED_BYTES] if path.is_file() else b""
     return head.startswith((sphinx_lm.MAGIC, image.MAGIC)) or b"\\data\\" in head.replace(b"\0", b"").lower()
 
 
