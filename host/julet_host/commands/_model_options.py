@@ -4,14 +4,21 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from julet_host import english
 from julet_host.commands import _feature_options
 from julet_host.errors import InputError, Place, warn
 from julet_host.formats.acoustic import read_acoustic_model
+from julet_host.formats.htk_model import hmm_name
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.lexicon import Lexicon
 from julet_host.pronounce import pronounce
 
 _EXAMPLES_SHOWN = 3
+
+
+def model_path(text: str) -> Path | None:
+    """An argparse type. `en-us` is the English model, unless a file has that name."""
+    return None if text == english.MODEL and not Path(text).exists() else Path(text)
 
 
 def add_model_details(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +33,9 @@ def add_model_details(parser: argparse.ArgumentParser) -> None:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--am", type=Path, metavar="PATH", help="acoustic model (default: CMU Sphinx's US English)")
+    parser.add_argument(
+        "--am", type=model_path, metavar="PATH", help="acoustic model (default: CMU Sphinx's US English)"
+    )
     add = parser.add_argument_group("pronunciations").add_argument
     add("--dict", type=Path, action="append", default=[], metavar="FILE", help="a dictionary; later ones come first")
     add("--no-guess", dest="guess", action="store_false", help="refuse unknown words instead of guessing their sounds")
@@ -55,6 +64,6 @@ def lexicon_from(args: argparse.Namespace, places: dict[str, Place], model: Acou
 
 def report_back_off(model: AcousticModel) -> None:
     if model.backed_off:
-        names = sorted(f"{left or ''}-{phone}+{right or ''}".strip("-+") for phone, left, right in model.backed_off)
+        names = sorted(hmm_name((*triphone, None)) for triphone in model.backed_off)
         examples = " ".join(names[:_EXAMPLES_SHOWN])
         warn(f"the model lacks {len(names):,} of the triphones needed, such as {examples}; the nearest stand in")

@@ -6,13 +6,15 @@ julet build --words names.txt --am model.binhmm --hmmlist logicalTri -o names.jl
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
-from julet_host.commands import _build_options, _front_end_options
+from julet_host.commands import _build_options, _front_end_options, _model_options
 from julet_host.compile.application import grammar_searches, link
 from julet_host.compile.settings import Settings
-from julet_host.errors import InputError, Place, warn
+from julet_host.errors import InputError, Place
 from julet_host.formats.acoustic import read_acoustic_model
+from julet_host.formats.addlog_table import read_addlog
 from julet_host.formats.grammar import read_grammar
 from julet_host.formats.word_list import read_word_list
 from julet_host.model.acoustic import AcousticModel
@@ -26,11 +28,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--grammar", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help="JSGF, Julius or SLF")
     add("--words", type=Path, action="append", default=[], metavar="FILE", help="one word or phrase a line")
-    add("--am", type=Path, metavar="PATH", help="acoustic model (default: CMU Sphinx's US English)")
-    add("--hmmlist", type=Path, metavar="FILE", help="the model's list of logical triphones")
-    add("--dict", type=Path, action="append", default=[], metavar="FILE", help="further pronunciations")
-    add("--encoding", metavar="NAME", help="of the text files, where it cannot be detected")
+    add("--gshmm", type=Path, metavar="FILE", help="pre-selection model from mkgshmm (default: derived from --am)")
+    add("--addlog", dest="addlog_path", type=Path, metavar="FILE", help="log-add table from mkaddlog")
     add("-o", "--output", type=Path, required=True, metavar="APP.jlt", help="the image to write")
+    _model_options.add_arguments(parser)
     _front_end_options.add_arguments(parser)
     _build_options.add_arguments(parser)
 
@@ -54,7 +55,7 @@ def _with_lexicons(
         places |= {
             word: at for word, at in grammar.places.items() if word not in grammar.lexicon and word not in places
         }
-    common = pronounce(places, model, args.dict, {}, args.encoding)
+    common = _model_options.lexicon_from(args, places, model)
     paired = []
     for grammar in grammars:
         own_places = {word: place for word, place in grammar.places.items() if word in grammar.lexicon}
@@ -69,6 +70,10 @@ def _settings(args: argparse.Namespace) -> Settings:
     if args.no_pruning:
         acoustic, search = _build_options.without_pruning(acoustic, search)
     acoustic, search = _build_options.overridden(acoustic, args), _build_options.overridden(search, args)
+    if args.gshmm:
+        acoustic = replace(acoustic, gms_model=read_acoustic_model(args.gshmm))
+    if args.addlog_path:
+        acoustic = replace(acoustic, addlog=read_addlog(args.addlog_path))
     return Settings(_front_end_options.settings_from(args), acoustic, search)
 
 
@@ -76,11 +81,10 @@ def run(args: argparse.Namespace) -> int:
     if not args.grammar and not args.words:
         raise InputError("say what to recognise: give --grammar, --words or --lm")
     grammars = _read_grammars(args)
-    model = read_acoustic_model(args.am, args.hmmlist)
+    model = _model_options.model_from(args)
     settings = _settings(args)
     searches = grammar_searches(model, _with_lexicons(grammars, model, args), settings)
-    if model.backed_off:
-        warn(f"the model lacks {len(model.backed_off)} of the triphones needed; the nearest stand in for them")
+    _model_options.report_back_off(model)
     image = link(model, searches, settings)
     write_file(args.output, image)
     print(f"{args.output}: {len(image) / 1024:.0f} KB", file=sys.stderr)

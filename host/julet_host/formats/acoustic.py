@@ -5,9 +5,10 @@ from pathlib import Path
 
 from julet_host import english
 from julet_host.errors import InputError, warn
-from julet_host.formats import binhmm
+from julet_host.formats import binhmm, compact_model
 from julet_host.formats.hmm_list import read_hmm_list
 from julet_host.formats.hmmdefs import read_hmmdefs
+from julet_host.formats.htk_model import hmm_key, hmm_name
 from julet_host.formats.sphinx_model import read_sphinx_model
 from julet_host.formats.text import read_bytes
 from julet_host.model.acoustic import AcousticModel
@@ -36,10 +37,20 @@ def _read_folder(
     return replace(model, features=features) if features else model
 
 
+def _read_compact(content: bytes, path: Path, hmmlist: Path | None, features: FeatureConfig | None) -> AcousticModel:
+    model = compact_model.read_compact_model(content, path)
+    if hmmlist:
+        named = {hmm_name(key): hmm for key, hmm in model.hmms.items() if key[3] is None}
+        model.hmms |= {hmm_key(logical): named[physical] for logical, physical in read_hmm_list(hmmlist, named).items()}
+    return replace(model, features=features) if features else model
+
+
 def _read_file(path: Path, hmmlist: Path | None, features: FeatureConfig | None, macros: Path | None) -> AcousticModel:
     content = read_bytes(path)
     if path.name in _SPHINX_FILES:
         raise InputError(f"it is one file of a Sphinx model; name its folder, {path.parent}", path)
+    if content.startswith(compact_model.MAGIC):
+        return _read_compact(content, path, hmmlist, features)
     hmms = (
         binhmm.read_binhmm(content, path) if content.startswith(binhmm.MAGIC) else read_hmmdefs(content, path, macros)
     )

@@ -46,6 +46,11 @@ def hmm_key(name: str) -> HmmKey:
     return (phone, left or None, right or None, None) if phone else (name, None, None, None)
 
 
+def hmm_name(key: HmmKey) -> str:
+    phone, left, right, _ = key
+    return (f"{left}-" if left else "") + phone + (f"+{right}" if right else "")
+
+
 def kind_name(code: int) -> str:
     """The name, such as MFCC_E_D, of HTK's code for a parameter kind."""
     base = BASE_KINDS[code & 63] if code & 63 < len(BASE_KINDS) else f"kind {code & 63}"
