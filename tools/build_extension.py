@@ -10,21 +10,13 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from tools.translator import KERNELS, TranslationError, translate
+from tools.translator import KERNELS, TranslationError, write_translation
 
 ROOT = Path(__file__).resolve().parents[1]
 HEADERS = ROOT / "firmware" / "usermod"
 BINDING = ROOT / "firmware" / "cpython" / "julet_extension.c"
 OPTIMISED = ("-O3",)
 SANITIZED = ("-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
-
-
-def write_sources(folder: Path, kernels: Path = KERNELS) -> list[Path]:
-    """Translate the kernels into `folder`, and return the C files of the extension."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, text in translate(kernels).items():
-        (folder / name).write_text(text, encoding="utf-8")
-    return [folder / "julet_kernels.c", BINDING]
 
 
 def build_extension(folder: Path = ROOT / "target", flags: Sequence[str] = OPTIMISED, kernels: Path = KERNELS) -> Path:
@@ -35,7 +27,7 @@ def build_extension(folder: Path = ROOT / "target", flags: Sequence[str] = OPTIM
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".build-", dir=folder) as name:
         scratch = Path(name)
-        sources = write_sources(scratch, kernels)
+        sources = [write_translation(scratch, kernels), BINDING]
         inputs = [*sorted(scratch.iterdir()), *sorted(HEADERS.glob("*.h")), BINDING]
         digest = hashlib.sha256(repr((command, [path.read_bytes() for path in inputs])).encode()).hexdigest()
         if extension.exists() and digest.encode() in extension.read_bytes():

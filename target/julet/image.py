@@ -33,6 +33,15 @@ def _map(path: str) -> "Any":
             return file.read()
 
 
+def _is_aligned(data: "Any") -> bool:
+    """Viper would read a misaligned image, and fault on some processors. The compiled kernels refuse one."""
+    try:
+        from uctypes import addressof
+    except ImportError:
+        return True
+    return addressof(data) % ALIGNMENT == 0
+
+
 class Image:
     """A checked image. `source` is a path or any buffer."""
 
@@ -63,7 +72,13 @@ class Image:
             raise self._refuse("cut short or damaged (%d of %d bytes); copy or build it again" % (len(data), length))
         self.data = data = data[:length]
         sums = bytearray(8)
-        kernels("checksum", backend).sum_words(data, CHECKED_FROM // 4, length // 4, sums)
+        sum_words = kernels("checksum", backend).sum_words
+        try:
+            if not _is_aligned(data):
+                raise ValueError
+            sum_words(data, CHECKED_FROM // 4, length // 4, sums)
+        except ValueError:
+            raise self._refuse("misaligned in memory; install it with `julet deploy`, or open a copy made by bytes()")
         if sums != bytes(data[CHECKSUM_AT:CHECKED_FROM]):
             raise self._refuse("damaged (wrong checksum); copy or build it again")
 

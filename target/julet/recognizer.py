@@ -49,6 +49,8 @@ class Recognizer:
         self._kernels = [search.kernel for search in self.searches]
         self._stride = application["stride"]
         self._results: list = []
+        self._view: memoryview | None = None
+        self._view_item_bytes = 0
         self.reset()
 
     @property
@@ -78,7 +80,7 @@ class Recognizer:
 
     def feed(self, block: "Any") -> Result | None:
         """Take any number of samples. Returns a result once an utterance has ended; `poll` has any further ones."""
-        item_bytes = getattr(block, "itemsize", 1 if isinstance(block, _BYTE_BUFFERS) else 2)
+        item_bytes = getattr(block, "itemsize", 0) or self._item_bytes(block)
         if item_bytes > 2 or len(block) * item_bytes & 1:
             raise ValueError("a block must hold whole 16-bit samples")
         end = len(block) * item_bytes >> 1
@@ -87,6 +89,14 @@ class Recognizer:
             at = self.front.push(block, at, end)
             self._drain()
         return None if self._overlong else self.poll()
+
+    def _item_bytes(self, block: "Any") -> int:
+        """MicroPython has no `itemsize`. Measuring a memoryview allocates, so one that is fed again is remembered."""
+        if not isinstance(block, memoryview):
+            return 1 if isinstance(block, _BYTE_BUFFERS) else 2
+        if block is not self._view:
+            self._view, self._view_item_bytes = block, len(bytes(block[:1]))
+        return self._view_item_bytes
 
     def poll(self) -> Result | None:
         """The next result that is waiting, if one block held the end of more than one utterance."""

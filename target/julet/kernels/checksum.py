@@ -1,6 +1,6 @@
 """The image's checksum."""
 
-from julet.kernels.viper import micropython, ptr16
+from julet.kernels.viper import micropython, ptr16, ptr32
 
 
 @micropython.viper
@@ -9,7 +9,7 @@ def sum_words(image: object, first: int, end: int, sums: object):
 
     Both wrap at 2**32, so they are kept in 16-bit halves.
     """
-    halves = ptr16(image)
+    halves = ptr16(ptr32(image))  # by way of ptr32, so that the compiled kernel insists on aligned words
     low = 0
     high = 0
     running_low = 0

@@ -1,0 +1,42 @@
+# MicroPython with julet's kernels, for one of QEMU's boards. `julet emulate` and `invoke firmware` run this, and set
+# MICROPYTHON, USER_C_MODULES, CROSS_COMPILE, CPU, CPU_FLAGS, FAMILY (mps2 or r2d) and FLASH_START.
+include $(MICROPYTHON)/py/mkenv.mk
+QSTR_DEFS = qstrdefsport.h
+include $(TOP)/py/py.mk
+
+SRC_C = main.c meter.c romfs.c standard_modules.c $(FAMILY).c
+SRC_C += shared/libc/string0.c shared/readline/readline.c shared/runtime/pyexec.c shared/runtime/stdout_helpers.c
+SRC_C += shared/runtime/gchelper_generic.c shared/libc/printf.c shared/libc/abort_.c
+CFLAGS += -I. -I$(TOP) -I$(BUILD) $(CPU_FLAGS) -DJULET_CPU='"$(CPU)"' -std=gnu99 -Os -Wall -DNDEBUG -U_FORTIFY_SOURCE
+CFLAGS += -ffunction-sections -fdata-sections -fsingle-precision-constant -fno-stack-protector -fno-pie
+LDFLAGS += $(CPU_FLAGS) -nostdlib -static -T $(FAMILY).ld -Wl,--gc-sections,--defsym=flash_start=$(FLASH_START)
+JULET_KERNEL_CFLAGS = -O2 -g
+
+ifeq ($(FAMILY),r2d)
+START_O = $(BUILD)/r2d_start.o
+PROBE = int g(int); int f(int a) { int b = a >> 4; return b ? g(b) + 1 : 0; }
+ifeq ($(shell echo '$(PROBE)' | $(CC) -O2 -xc -S -o - - | grep -c 'tst\|cmp'),0)
+PLUGIN = $(BUILD)/sh4_gcc_plugin.so
+endif
+endif
+$(BUILD)/shared/libc/string0.o: private CFLAGS += -fno-builtin
+
+OBJ = $(PY_O) $(addprefix $(BUILD)/, $(SRC_C:.c=.o)) $(START_O)
+SRC_QSTR += $(SRC_C)
+
+all: $(BUILD)/firmware.bin
+
+ifdef PLUGIN
+$(OBJ): private CFLAGS += -fplugin=$(PLUGIN)
+$(OBJ): | $(PLUGIN)
+$(PLUGIN): sh4_gcc_plugin.c | $(HEADER_BUILD)
+	$(Q)cc -shared -fPIC -o $@ $<
+endif
+
+$(BUILD)/firmware.elf: $(OBJ) $(FAMILY).ld
+	$(Q)$(CC) $(LDFLAGS) -o $@ $(OBJ) -Wl,--start-group -lm -lc -lgcc -Wl,--end-group
+
+$(BUILD)/firmware.bin: $(BUILD)/firmware.elf
+	$(Q)$(OBJCOPY) -O binary -j .text $(if $(START_O),-j .data) $< $@
+
+include $(TOP)/py/mkrules.mk

@@ -1,0 +1,91 @@
+"""Runs an emulated board, whose UART is a serial port of this machine."""
+
+import base64
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import tty
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from io import BufferedRWPair
+from pathlib import Path
+
+from julet_host.board.firmware import R2D, Board, build_firmware, require
+from julet_host.errors import InputError
+
+AUDIO_BYTES = 1 << 20  # the room at each family's `audio_address`
+_SH4_PHYSICAL = 0x1FFFFFFF
+_MEMORY_TIMEOUT_S = 60
+
+
+@dataclass
+class Emulator:
+    board: Board
+    port: str
+    elf: Path
+    _memory: BufferedRWPair  # QEMU's qtest protocol, which reads and writes the board's memory
+    _log: Path
+
+    def _ask(self, command: bytes) -> bytes:
+        try:
+            self._memory.write(command + b"\n")
+            self._memory.flush()
+            reply = self._memory.readline()
+        except OSError:
+            reply = b""
+        if not reply.startswith(b"OK"):
+            raise InputError(f"QEMU stopped: {self._log.read_text().strip() or 'it gave no reason'}")
+        return reply[2:]
+
+    def read(self, address: int, size: int) -> bytes:
+        return base64.b64decode(self._ask(b"b64read %d %d" % (address, size)))
+
+    def put_audio(self, pcm: bytes) -> None:
+        """Write audio straight into the board's memory: the emulated UART would take longer than recognising it."""
+        self._ask(b"b64write %d %d %s" % (self.board.family.audio_address, len(pcm), base64.b64encode(pcm)))
+
+
+def _command(board: Board, flash_bytes: int, memory_fd: int) -> list[str]:
+    family = board.family
+    command = [family.qemu, "-M", board.machine, "-nodefaults", "-nic", "none", "-display", "none"]
+    command += ["-accel", "tcg", "-icount", "shift=0"]  # one instruction a virtual nanosecond
+    command += ["-serial", "null"] * family.console + ["-serial", "stdio"]
+    command += ["-chardev", f"socket,id=qtest,fd={memory_fd}", "-qtest", "chardev:qtest", "-qtest-log", "none"]
+    command += ["-kernel", "firmware.bin" if family is R2D else "firmware.elf"]
+    if flash_bytes:
+        address = board.flash_address & _SH4_PHYSICAL if family is R2D else board.flash_address
+        command += ["-device", f"loader,file=flash,force-raw=on,addr={address:#x}"]
+    return command
+
+
+@contextmanager
+def emulating(board: Board, flash: bytes = b"") -> Iterator[Emulator]:
+    """Start the board, with `flash` in its ROMFS partition."""
+    require(board.family.qemu, board)
+    firmware = build_firmware(board)
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="julet-")))
+        for name in ("firmware.bin", "firmware.elf"):
+            shutil.copy(firmware / name, folder)  # another process may rebuild them meanwhile
+        (folder / "flash").write_bytes(flash)
+        uart, port = os.openpty()
+        stack.callback(os.close, port)
+        tty.setraw(port)
+        port_name = os.ttyname(port)
+        ours, theirs = socket.socketpair()
+        stack.enter_context(ours).settimeout(_MEMORY_TIMEOUT_S)
+        # QEMU alone then holds its ends, so if it stops, reading fails at once.
+        with theirs, open(uart, "r+b", buffering=0) as console, open(folder / "log", "wb") as log:
+            command = _command(board, len(flash), theirs.fileno())
+            process = subprocess.Popen(
+                command, cwd=folder, stdin=console, stdout=console, stderr=log, pass_fds=[theirs.fileno()]
+            )
+        stack.callback(process.wait)
+        stack.callback(process.kill)
+        memory = stack.enter_context(ours.makefile("rwb"))
+        emulator = Emulator(board, port_name, folder / "firmware.elf", memory, folder / "log")
+        emulator.read(board.family.audio_address, 4)  # waits until QEMU is up, or says why it is not
+        yield emulator
