@@ -72,8 +72,10 @@ def _frame_scores(
 ) -> np.ndarray:
     leaving = [graph.arrivals[following][node] for node, following in zip(path, path[1:], strict=False)]
     scores = np.array([*leaving, graph.endings[path[-1]]])
-    for state in np.unique(states).tolist():
-        scores[states == state] += log_likelihoods(model, [state], vectors[states == state])[:, 0]
+    for first in range(0, len(vectors), _BLOCK_FRAMES):
+        block = slice(first, first + _BLOCK_FRAMES)
+        distinct, columns = np.unique(states[block], return_inverse=True)
+        scores[block] += log_likelihoods(model, distinct.tolist(), vectors[block])[np.arange(len(columns)), columns]
     return scores
 
 

@@ -93,7 +93,8 @@ def _looks_japanese(text: str) -> bool:
         neighbours = text[run.start() - 1 : run.start()] + text[run.end() : run.end() + 1]
         if len(run[0]) > 1 or not any(map(str.isalpha, neighbours)):
             # Symbols, kana and the first level of kanji, as Shift-JIS numbers them.
-            everyday += sum(b"\x81" <= letter.encode("cp932", "replace") < b"\x98\x73" for letter in run[0])
+            codes = (letter.encode("cp932", "replace") for letter in run[0])
+            everyday += sum(b"\x81" <= code < b"\x83\x97" or b"\x88" <= code < b"\x98\x73" for code in codes)
     return everyday >= _MIN_EVERYDAY_SHARE * total
 
 
