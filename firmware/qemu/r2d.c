@@ -16,6 +16,14 @@ enum { MISALIGNED_READ = 0xe0, MISALIGNED_WRITE = 0x100 };
 
 const uint32_t board_instructions_per_tick = 120;
 
+// The only C library for SH-4 is glibc. Its maths functions need these, and would otherwise bring in all the rest.
+const uint32_t __fpscr_values[2] = {0, 0x00080000}; // single and double precision
+const uintptr_t __stack_chk_guard = 0x6a756c74;
+
+void __stack_chk_fail(void) {
+    report_fault("stack overwritten", (uintptr_t)__builtin_return_address(0));
+}
+
 int board_read(void) {
     while (!(UART_STATUS & UART_RX_READY)) {
     }
@@ -51,6 +59,8 @@ void explain_fault(uint32_t address) {
 }
 
 void start_board(void) {
+    static uint32_t thread_storage[8];
+    __builtin_set_thread_pointer(thread_storage);
     TIMER_CONTROL(CLOCK) = 0;
     TIMER_CONTROL(STOPWATCH) = 0;
     TIMERS_RUNNING = 1 << CLOCK | 1 << STOPWATCH;

@@ -9,7 +9,8 @@ ENTRY(reset)
 SECTIONS {
     . = 0x8c800000;
     .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) }
-    .data : { *(.data*) *(.got*) *(.tdata*) }
+    .data : { *(.data*) *(.got*) }
+    .tbss : { *(.tbss*) }
     .bss (NOLOAD) : { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(16); bss_end = .; }
     .stack (NOLOAD) : { stack_bottom = .; . += 128K; stack_top = .; }
     /DISCARD/ : { *(.note*) *(.eh_frame*) }
