@@ -13,8 +13,8 @@ int board_read(void);
 void board_write(char character);
 
 // Under `-icount shift=0` a nanosecond is an instruction. The clock wraps after 2**32 ticks.
-extern const uint32_t board_instructions_per_tick;
 uint32_t board_ticks(void);
+uint64_t board_instructions(uint32_t ticks);
 
 // A second timer, whose ticks start with it, so that the same work always gives the same count.
 void board_start_stopwatch(bool is_profiling);

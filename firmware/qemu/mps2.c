@@ -26,7 +26,6 @@ enum { SYSTICK_RUN = 7, SYSTICK_PAUSE = 6, TRAP_MISALIGNED = 8, FAULT_MISALIGNED
 
 enum { TICKS_PER_SAMPLE = 97, INSTRUCTIONS_PER_SAMPLE = 15 }; // the second is the length of take_sample
 
-const uint32_t board_instructions_per_tick = 40;
 __attribute__((used)) static volatile uint32_t sample_count;
 
 int board_read(void) {
@@ -56,6 +55,10 @@ uint32_t board_ticks(void) {
     return ~TIMER_VALUE(CLOCK);
 }
 
+uint64_t board_instructions(uint32_t ticks) {
+    return (uint64_t)ticks * 40; // 25 MHz
+}
+
 void board_start_stopwatch(bool is_profiling) {
     sample_count = 0;
     if (is_profiling) {
@@ -67,7 +70,7 @@ void board_start_stopwatch(bool is_profiling) {
 uint64_t board_stop_stopwatch(void) {
     uint32_t ticks = ~TIMER_VALUE(STOPWATCH);
     SYSTICK_CONTROL = SYSTICK_PAUSE;
-    return (uint64_t)ticks * board_instructions_per_tick - sample_count * INSTRUCTIONS_PER_SAMPLE;
+    return board_instructions(ticks) - sample_count * INSTRUCTIONS_PER_SAMPLE;
 }
 
 void board_spin(uint32_t turns) {

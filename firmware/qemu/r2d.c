@@ -14,8 +14,6 @@ enum { CLOCK, STOPWATCH };
 #define EXCEPTION_CODE REGISTER(uint32_t, 0xff000024)
 enum { MISALIGNED_READ = 0xe0, MISALIGNED_WRITE = 0x100 };
 
-const uint32_t board_instructions_per_tick = 120;
-
 // The only C library for SH-4 is glibc. Its maths functions need these, and would otherwise bring in all the rest.
 const uint32_t __fpscr_values[2] = {0, 0x00080000}; // single and double precision
 const uintptr_t __stack_chk_guard = 0x6a756c74;
@@ -40,13 +38,17 @@ uint32_t board_ticks(void) {
     return ~TIMER_VALUE(CLOCK);
 }
 
+uint64_t board_instructions(uint32_t ticks) {
+    return (uint64_t)ticks * 200 / 3; // 15 MHz
+}
+
 void board_start_stopwatch(bool is_profiling) {
     (void)is_profiling;
     TIMER_VALUE(STOPWATCH) = UINT32_MAX;
 }
 
 uint64_t board_stop_stopwatch(void) {
-    return (uint64_t)~TIMER_VALUE(STOPWATCH) * board_instructions_per_tick;
+    return board_instructions(~TIMER_VALUE(STOPWATCH));
 }
 
 void board_spin(uint32_t turns) {

@@ -59,7 +59,7 @@ static mp_obj_t ticks_us(void) {
     static uint32_t last;
     static uint64_t nanoseconds;
     uint32_t now = board_ticks();
-    nanoseconds += (uint64_t)(now - last) * board_instructions_per_tick;
+    nanoseconds += board_instructions(now - last);
     last = now;
     return MP_OBJ_NEW_SMALL_INT(nanoseconds / 1000 & TICKS_MASK);
 }
