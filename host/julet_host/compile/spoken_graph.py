@@ -47,12 +47,7 @@ class Speller:
         self._labels = labels
         self._settings = settings
         self._silent = frozenset(silences.phones)
-        self._skip_chance = {
-            phone: float(
-                model.transitions[model.find(phone, silences.start, silences.end, "single").transitions][0, -1]
-            )
-            for phone in model.phones
-        }
+        self._skip_chance = {phone: model.skip_chance(phone) for phone in model.phones}
 
     def _forms(self, word: str, pronunciation: Pronunciation) -> list[tuple[tuple[str, ...], float]]:
         """The phones that may really be heard, and the cost in nats of skipping the others."""

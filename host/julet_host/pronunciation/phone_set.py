@@ -10,6 +10,7 @@ from julet_host.pronunciation import kana
 ARPABET = "AA AE AH AO AW AY B CH D DH EH ER EY F G HH IH IY JH K L M N NG OW OY P R S SH T TH UH UW V W Y Z ZH".split()
 _JAPANESE = "a i u e o a: o: N q k sh ts".split()
 _STRESS = "012"
+_LEAST_ENGLISH_PHONES = 32  # a model for a small task leaves out the rare ones
 
 
 class PhoneSet:
@@ -20,7 +21,8 @@ class PhoneSet:
         self.silences = model.silences
         self._spellings: dict[str, str | None] = {phone: phone for phone in model.phones}
         self.is_japanese = all(phone in self._spellings for phone in _JAPANESE)
-        self.is_english = all(map(self.spelling, ARPABET))
+        unstressed = {phone.upper().rstrip(_STRESS) for phone in model.phones}
+        self.is_english = len(unstressed.intersection(ARPABET)) >= _LEAST_ENGLISH_PHONES
 
     def _match(self, phone: str) -> str | None:
         folded = hmm_key(phone)[0].lower()  # Julius also takes triphones in a dictionary
