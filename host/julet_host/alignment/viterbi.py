@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from julet_host.alignment.graph import Graph, sentence_graph
+from julet_host.alignment.graph import START, Graph, sentence_graph
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.lexicon import Pronunciation
@@ -72,6 +72,7 @@ def _frame_scores(
 ) -> np.ndarray:
     leaving = [graph.arrivals[following][node] for node, following in zip(path, path[1:], strict=False)]
     scores = np.array([*leaving, graph.endings[path[-1]]])
+    scores[0] += graph.arrivals[path[0]][START]
     for first in range(0, len(vectors), _BLOCK_FRAMES):
         block = slice(first, first + _BLOCK_FRAMES)
         distinct, columns = np.unique(states[block], return_inverse=True)

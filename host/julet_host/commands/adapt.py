@@ -58,7 +58,7 @@ def _read_utterances(transcripts: list[Transcript], source: FeatureSource) -> li
     utterances = []
     for transcript in transcripts:
         try:
-            utterances.append(_Utterance(transcript, source.read(transcript.recording)[0].vectors))
+            utterances.append(_Utterance(transcript, source.read(transcript.recording).features.vectors))
         except InputError as error:
             warn(f"left out {error}")
     return utterances

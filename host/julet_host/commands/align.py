@@ -21,6 +21,7 @@ from julet_host.commands import _front_end_options, _model_options
 from julet_host.errors import InputError, Place
 from julet_host.formats.textgrid import format_textgrid
 from julet_host.formats.transcripts import Transcript, read_transcript_text
+from julet_host.model.acoustic import Silences
 from julet_host.output import write_file
 
 _LEVELS = ("word", "phone", "state")
@@ -63,18 +64,31 @@ def _label(level: str, segment: Segment, words: list[str]) -> str:
     return segment.phone if level == "phone" else f"{segment.phone} #{segment.state}"
 
 
+def _frame_starts(alignment: Alignment, frames: np.ndarray, frame_count: int, silences: Silences) -> list[int]:
+    """Where each aligned frame starts in the recording, and where the last ends.
+
+    The front end passes over long silence; that time goes to the silence beside it.
+    """
+    starts = [*frames.tolist(), int(frames[-1]) + 1]
+    for phone in alignment.phones:
+        if phone.phone in silences.phones:
+            starts[phone.start] = int(frames[phone.start - 1]) + 1 if phone.start else 0
+            if phone.end == len(frames):
+                starts[-1] = max(starts[-1], frame_count)
+    return starts
+
+
 def _tiers(
-    alignment: Alignment, words: list[str], frames: np.ndarray, frame_s: float
+    alignment: Alignment, words: list[str], starts: list[int], frame_s: float
 ) -> dict[str, list[dict[str, Any]]]:
-    """`frames` numbers the aligned frames in the recording, whose long silences the front end passes over."""
     return {
         level: [
             {
                 level: _label(level, segment, words),
-                "start": round(int(frames[segment.start]) * frame_s, 6),
-                "end": round(int(frames[segment.end - 1] + 1) * frame_s, 6),
-                "first_frame": int(frames[segment.start]),
-                "last_frame": int(frames[segment.end - 1]),
+                "start": round(starts[segment.start] * frame_s, 6),
+                "end": round(starts[segment.end] * frame_s, 6),
+                "first_frame": starts[segment.start],
+                "last_frame": starts[segment.end] - 1,
                 "score": round(segment.score / (segment.end - segment.start), 3),
             }
             for segment in segments
@@ -87,19 +101,20 @@ def run(args: argparse.Namespace) -> int:
     transcript = _transcript(args)
     model = _model_options.model_from(args)
     lexicon = _model_options.lexicon_from(args, dict.fromkeys(transcript.words, transcript.place), model)
-    features, duration_s = FeatureSource(model, _front_end_options.settings_from(args)).read(args.audio)
+    recording = FeatureSource(model, _front_end_options.settings_from(args)).read(args.audio)
     try:
-        alignment = align(model, features.vectors, [lexicon[word] for word in transcript.words], args.pauses)
+        alignment = align(model, recording.features.vectors, [lexicon[word] for word in transcript.words], args.pauses)
     except InputError as error:
         raise InputError(str(error), args.audio) from error
     frame_s = model.features.shift_samples / model.features.sample_rate
-    tiers = _tiers(alignment, transcript.words, features.frames, frame_s)
+    starts = _frame_starts(alignment, recording.features.frames, recording.frame_count, model.silences)
+    tiers = _tiers(alignment, transcript.words, starts, frame_s)
     if args.textgrid:
         intervals = {
             f"{level}s": [(row["start"], row["end"], row[level]) for row in rows if row[level] != _PAUSE]
             for level, rows in tiers.items()
         }
-        write_file(args.textgrid, format_textgrid(intervals, max(duration_s, tiers["word"][-1]["end"])))
+        write_file(args.textgrid, format_textgrid(intervals, max(recording.duration_s, tiers["word"][-1]["end"])))
     if args.json:
         levels = {f"{level}s": rows for level, rows in tiers.items()}
         print(json.dumps({"file": str(args.audio), **levels}, ensure_ascii=False))

@@ -164,6 +164,9 @@ def read_compact_model(content: bytes, path: Path) -> AcousticModel:
     if version < 1 or zlib.crc32(packed) != checksum or not 0 < body_bytes <= MAX_FILE_BYTES:
         raise InputError(f"the model is truncated or damaged (its checksum is wrong); {cure}", path)
     try:
-        return _read_arrays(Cursor(zlib.decompressobj().decompress(packed, body_bytes), path, "<"))
+        body = zlib.decompressobj().decompress(packed, body_bytes)
+        if len(body) != body_bytes:
+            raise ValueError("it is not as long as its header says")
+        return _read_arrays(Cursor(body, path, "<"))
     except (zlib.error, ValueError, TypeError, LookupError, RecursionError) as error:
         raise InputError(f"the model is damaged ({error}); {cure}", path) from error
