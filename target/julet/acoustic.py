@@ -36,6 +36,7 @@ def open_scorer(image: "Image", backend: str, terms: "Any", in_float: bool = Fal
         return FloatScorer(image, requests, terms.features)
     scorer = image.bind("scorer", kernels("scorer", backend).Scorer())
     scorer.requests = requests
+    scorer.logs = 0
     scorer.full = open_mixtures(image, backend, "mixtures", terms)
     if scorer.preselects:
         scorer.preselection = open_mixtures(image, backend, "preselection", terms)

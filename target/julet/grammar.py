@@ -1,9 +1,8 @@
 """The search of a set of grammars, and the sentences that it finds."""
 
-import struct
-
 from julet.backend import kernels
 from julet.labels import Labels
+from julet.tables import u16, u32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,20 +21,14 @@ def open_tokens(image: "Image", backend: str, prefix: str, requests: "Any") -> "
     return tokens
 
 
-def _u16(table: "Any", index: int) -> int:
-    return struct.unpack_from("<H", table, 2 * index)[0]
-
-
-def _u32(table: "Any", index: int) -> int:
-    return struct.unpack_from("<I", table, 4 * index)[0]
-
-
 class Search:
     """Every kind of search has these methods, and a `kernel` with `begin`, `expand` and `advance`."""
 
-    def __init__(self, image: "Image", backend: str, prefix: str, requests: "Any", nbest: int) -> None:
+    rates_itself = False  # its confidence and rejection come from the garbage model
+
+    def __init__(self, image: "Image", backend: str, prefix: str, scorer: "Any", features: "Any", nbest: int) -> None:
         self.kernel = kernel = image.bind(prefix + "search", kernels("grammar_search", backend).GrammarSearch())
-        kernel.tokens = self._tokens = open_tokens(image, backend, prefix, requests)
+        kernel.tokens = self._tokens = open_tokens(image, backend, prefix, scorer.requests)
         kernel.history = self._history = image.bind(prefix + "history", kernels("history", backend).History())
         self._history.tokens = self._tokens
         kernel.separates_sentences = int(nbest > 1)
@@ -57,10 +50,10 @@ class Search:
         ends = [last] if last else []
         while link:
             tables = history.labels, history.end_frames, history.costs, history.garbage_costs
-            ends.append(tuple([_u32(table, link) for table in tables]))
-            link = _u16(history.previous, link)
+            ends.append(tuple([u32(table, link) for table in tables]))
+            link = u16(history.previous, link)
         spans = []
-        frame, cost, garbage_cost = _u32(history.end_frames, 0), 0, 0
+        frame, cost, garbage_cost = u32(history.end_frames, 0), 0, 0
         while ends:
             label, end_frame, end_cost, end_garbage_cost = ends.pop()
             spans.append((label, frame, end_frame, cost - end_cost, garbage_cost - end_garbage_cost))
@@ -70,7 +63,7 @@ class Search:
     def partial(self) -> "Sentence":
         """The words that the best path has finished."""
         tokens = self._tokens
-        return self._sentence(_u16(tokens.links, tokens.best_slot(tokens.best)) if tokens.count else 0, None)
+        return self._sentence(u16(tokens.links, tokens.best_slot(tokens.best)) if tokens.count else 0, None)
 
     def finish(self, end_frame: int, garbage_cost: int) -> list:
         """The best whole sentences, best first. There are none if no path has reached the end of one."""
@@ -79,9 +72,9 @@ class Search:
         token = kernel.next_final(-1)
         self.shortfall = kernel.final_cost(token) if token >= 0 else 0  # behind the best unfinished path
         while token >= 0 and len(sentences) < self._nbest:
-            label = _u32(tokens.network.node_label, _u32(tokens.nodes, token))
+            label = u32(tokens.network.node_label, u32(tokens.nodes, token))
             last = label, end_frame, tokens.total + kernel.final_cost(token), garbage_cost
-            sentence = self._sentence(_u16(tokens.links, 4 * token + 3), last)
+            sentence = self._sentence(u16(tokens.links, 4 * token + 3), last)
             if not any([sentence.text == other.text and sentence.grammar == other.grammar for other in sentences]):
                 sentences.append(sentence)
             token = kernel.next_final(token)

@@ -45,7 +45,7 @@ class Recognizer:
         for number, kind in enumerate(str(application["searches"], "utf-8").split()):
             # Imported by name, so that a grammar application never loads the N-gram code.
             module = __import__("julet." + kind, None, None, [kind])
-            self.searches.append(module.Search(image, backend, "s%d_" % number, self._scorer.requests, nbest))
+            self.searches.append(module.Search(image, backend, "s%d_" % number, self._scorer, front.features, nbest))
         self._kernels = [search.kernel for search in self.searches]
         self._stride = application["stride"]
         self._results: list = []
@@ -70,6 +70,13 @@ class Recognizer:
         for search in self.searches:
             for name in search.grammars:
                 search.enable(name, name in names)
+
+    def use_language_model(self, function: "Any") -> None:
+        """Have dictation take `function(history, word, log_probability)` in place of the N-gram's log probability."""
+        searches = [search for search in self.searches if hasattr(search, "use_language_model")]
+        if not searches:
+            raise ValueError("the image has no N-gram; build it with --lm")
+        searches[0].use_language_model(function)
 
     def reset(self) -> None:
         """Forget all audio, and all that was learnt from it."""
@@ -114,7 +121,7 @@ class Recognizer:
 
     def partial(self) -> "Sentence | None":
         """The words so far, or None between utterances."""
-        return self._timed(self.searches[0].partial()) if self._frames else None
+        return self._timed(self.searches[0].partial(), self.searches[0]) if self._frames else None
 
     def _drain(self) -> None:
         front = self.front
@@ -154,10 +161,11 @@ class Recognizer:
     def _seconds(self, frame: int) -> float:
         return frame * self.front.shift_samples * 1000 // self.sample_rate / 1000
 
-    def _timed(self, sentence: "Sentence") -> "Sentence":
+    def _timed(self, sentence: "Sentence", search: "Any") -> "Sentence":
         for word in sentence.path:
             word.start, word.end = self._seconds(word.first_frame), self._seconds(word.end_frame)
-        self._judge.rate(sentence)
+        if not search.rates_itself:
+            self._judge.rate(sentence)
         return sentence
 
     def _conclude(self) -> Result:
@@ -171,13 +179,13 @@ class Recognizer:
         front = self.front
         heard = self._frames and front.speech_frames
         sentences = search.finish(self._end_frame, self._garbage.total) if self._frames else []
-        result = Result([self._timed(sentence) for sentence in sentences])
+        result = Result([self._timed(sentence, search) for sentence in sentences])
         if not heard and (self.reject or not sentences):
             result = Result([])
             result.rejected = "silence"
         elif not sentences:
-            result.rejected = "incomplete"
-        elif self.reject:
+            result.rejected = "no words" if search.rates_itself else "incomplete"
+        elif self.reject and not search.rates_itself:
             result.rejected = self._judge.objection(result, front, search.shortfall)
         if self._frames:
             search.annotate(result)

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--longest-ms", type=int, metavar="MS", help="where an utterance is cut")
 
 
-def settings_from(args: argparse.Namespace) -> FrontEndSettings:
+def settings_from(args: argparse.Namespace, defaults: FrontEndSettings | None = None) -> FrontEndSettings:
     given = {field.name: getattr(args, field.name, None) for field in fields(FrontEndSettings)}
-    base = BATCH if args.batch else FrontEndSettings()
+    base = BATCH if args.batch else defaults or FrontEndSettings()
     return replace(base, **{name: value for name, value in given.items() if value is not None})

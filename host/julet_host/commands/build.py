@@ -2,6 +2,7 @@
 
 julet build --grammar commands.jsgf -o app.jlt
 julet build --words names.txt --am model.binhmm --hmmlist logicalTri -o names.jlt
+julet build --lm en-us --vocab 5000 -o dictation.jlt
 """
 
 import argparse
@@ -9,7 +10,9 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from julet_host.commands import _build_options, _front_end_options, _model_options
+from tqdm import tqdm
+
+from julet_host.commands import _build_options, _dictation_options, _front_end_options, _model_options
 from julet_host.compile.application import grammar_searches, link
 from julet_host.compile.settings import Settings
 from julet_host.errors import InputError, Place
@@ -31,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--gshmm", type=Path, metavar="FILE", help="pre-selection model from mkgshmm (default: derived from --am)")
     add("--addlog", dest="addlog_path", type=Path, metavar="FILE", help="log-add table from mkaddlog")
     add("-o", "--output", type=Path, required=True, metavar="APP.jlt", help="the image to write")
+    _dictation_options.add_arguments(parser)
     _model_options.add_arguments(parser)
     _front_end_options.add_arguments(parser)
     _build_options.add_arguments(parser)
@@ -65,7 +69,7 @@ def _with_lexicons(
 
 
 def _settings(args: argparse.Namespace) -> Settings:
-    defaults = Settings()
+    defaults = _dictation_options.default_settings(args)
     acoustic, search = defaults.acoustic, defaults.search
     if args.no_pruning:
         acoustic, search = _build_options.without_pruning(acoustic, search)
@@ -74,18 +78,24 @@ def _settings(args: argparse.Namespace) -> Settings:
         acoustic = replace(acoustic, gms_model=read_acoustic_model(args.gshmm))
     if args.addlog_path:
         acoustic = replace(acoustic, addlog=read_addlog(args.addlog_path))
-    return Settings(_front_end_options.settings_from(args), acoustic, search)
+    dictation = _build_options.overridden(defaults.dictation, args)
+    return Settings(_front_end_options.settings_from(args, defaults.front_end), acoustic, search, dictation)
 
 
 def run(args: argparse.Namespace) -> int:
-    if not args.grammar and not args.words:
+    dictates = _dictation_options.wants_dictation(args)
+    if not args.grammar and not args.words and not dictates:
         raise InputError("say what to recognise: give --grammar, --words or --lm")
     grammars = _read_grammars(args)
     model = _model_options.model_from(args)
     settings = _settings(args)
     searches = grammar_searches(model, _with_lexicons(grammars, model, args), settings)
+    with tqdm(total=_dictation_options.STAGES + 1, leave=False, disable=None if dictates else True) as progress:
+        if dictates:
+            searches.append(_dictation_options.dictation_search(args, model, settings, progress))
+            progress.set_description("quantising the acoustic model")
+        image = link(model, searches, settings)
     _model_options.report_back_off(model)
-    image = link(model, searches, settings)
     write_file(args.output, image)
     print(f"{args.output}: {len(image) / 1024:.0f} KB", file=sys.stderr)
     return 0

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from julet.result import COST_PER_NAT
 from julet_host.compile.image import Part
 from julet_host.errors import InputError, warn
 from julet_host.model.ngram import END, NEVER, START, UNKNOWN, Level, NgramModel
@@ -14,7 +15,6 @@ from julet_host.ngram.vocabulary import keep_likeliest, likeliest_words
 
 MAX_VOCABULARY = 65_000  # words are numbered in 16 bits
 
-_COST_PER_NAT = 64
 _STEP_UNIT = 16
 _MAX_CODE = 255
 _MAX_NATS = 25.0  # anything rarer is as good as impossible, and would only coarsen the other codes
@@ -50,8 +50,8 @@ def prune_to_bytes(model: NgramModel, budget_bytes: int, other_bytes: int) -> Pr
     return prune(model, budget_bytes - other_bytes, table_bytes)
 
 
-def _quantise(name: str, logarithms: np.ndarray) -> tuple[np.ndarray, Part]:
-    costs = np.clip(-logarithms, -_MAX_NATS, _MAX_NATS) * _COST_PER_NAT
+def _quantise(name: str, logarithms: np.ndarray, weight: float) -> tuple[np.ndarray, Part]:
+    costs = np.clip(-logarithms, -_MAX_NATS, _MAX_NATS) * weight * COST_PER_NAT
     floor = math.floor(costs.min())
     step = max(1, math.ceil((costs.max() - floor) * _STEP_UNIT / _MAX_CODE))
     levels = floor + np.arange(_MAX_CODE + 1) * step // _STEP_UNIT
@@ -59,7 +59,7 @@ def _quantise(name: str, logarithms: np.ndarray) -> tuple[np.ndarray, Part]:
     return codes, {f"{name}_step": step, f"{name}_floor": floor}
 
 
-def compile_ngram(model: NgramModel) -> Part:
+def compile_ngram(model: NgramModel, weight: float = 1.0) -> Part:
     """`model` is in flash order."""
     starts = np.cumsum([0, *model.counts])
     inner = max(model.order - 1, 1)  # the levels that have contexts
@@ -74,8 +74,8 @@ def compile_ngram(model: NgramModel) -> Part:
     blocks = np.pad(is_context, (0, -len(is_context) % _BLOCK)).reshape(-1, _BLOCK)
     log_probabilities = np.concatenate([level.log_probabilities for level in model.levels])
     log_probabilities[model.ids[START]] = 0  # never looked up
-    codes, code_scale = _quantise("code", log_probabilities)
-    backoff_codes, backoff_scale = _quantise("backoff", log_backoffs[is_context])
+    codes, code_scale = _quantise("code", np.minimum(log_probabilities, 0), weight)
+    backoff_codes, backoff_scale = _quantise("backoff", log_backoffs[is_context], weight)
     return {
         "order": model.order,
         "last_words": np.concatenate([model.last_words(n) for n in range(1, model.order + 1)]).astype(np.uint16),
@@ -91,7 +91,7 @@ def compile_ngram(model: NgramModel) -> Part:
 
 def _dequantise(fields: dict[str, Any], name: str, codes: bytes) -> np.ndarray:
     steps = np.frombuffer(codes, np.uint8).astype(np.int64) * fields[f"{name}_step"] // _STEP_UNIT
-    return -(fields[f"{name}_floor"] + steps) / _COST_PER_NAT
+    return -(fields[f"{name}_floor"] + steps) / COST_PER_NAT
 
 
 def expand_ngram(fields: dict[str, Any], vocabulary: list[str]) -> NgramModel:

@@ -49,7 +49,7 @@ class Speller:
         self._silent = frozenset(silences.phones)
         self._skip_chance = {phone: model.skip_chance(phone) for phone in model.phones}
 
-    def _forms(self, word: str, pronunciation: Pronunciation) -> list[tuple[tuple[str, ...], float]]:
+    def forms(self, word: str, pronunciation: Pronunciation) -> list[tuple[tuple[str, ...], float]]:
         """The phones that may really be heard, and the cost in nats of skipping the others."""
         phones = pronunciation.phones
         if len(phones) > 1 and phones[-1] == self._silences.pause and self._settings.pauses:
@@ -76,7 +76,7 @@ class Speller:
             number = self._labels.word(label, pronunciation, grammar, cost, silent)
             arcs += [
                 SpokenArc(phones, number, cost + to_cost(skip), target)
-                for phones, skip in self._forms(label.word, pronunciation)
+                for phones, skip in self.forms(label.word, pronunciation)
             ]
         return arcs
 

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-
-from julet_host.model.lexicon import Lexicon
 
 START, END, UNKNOWN = "<s>", "</s>", "<unk>"
 NEVER = -99 * math.log(10)  # how ARPA files write a probability of zero
@@ -49,7 +47,6 @@ class NgramModel:
     vocabulary: list[str]
     levels: list[Level]  # unigrams first, in the vocabulary's order
     first_pass: "NgramModel | None" = None  # other 2-grams for pass 1, over the same vocabulary
-    lexicon: Lexicon = field(default_factory=dict)  # pronunciations that came with the model
 
     @classmethod
     def from_grams(cls, vocabulary: list[str], grams: Sequence[Grams]) -> "NgramModel":
@@ -148,14 +145,13 @@ class NgramModel:
         renumbered = (grams._replace(words=renumber[grams.words]) for grams in self.grams())
         model = self.from_grams(vocabulary, [grams.where(grams.words.min(axis=1) >= 0) for grams in renumbered])
         model.first_pass = self.first_pass and self.first_pass.with_words(vocabulary)
-        model.lexicon = self.lexicon
         return model
 
     def truncated(self, order: int) -> "NgramModel":
         """Without the N-grams that are longer than `order`."""
         *lower, top = self.levels[:order]
         top = Level(top.keys, top.log_probabilities, np.zeros(len(top.keys)))
-        return NgramModel(self.vocabulary, [*lower, top], self.first_pass, self.lexicon)
+        return NgramModel(self.vocabulary, [*lower, top], self.first_pass)
 
 
 def _distinct(keys: np.ndarray) -> np.ndarray:

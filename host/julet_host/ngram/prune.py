@@ -51,7 +51,7 @@ def prune(model: NgramModel, limit: int, measure: Measure = count_ngrams) -> Pru
     kept = [values > thresholds[low] for values in worth]
     unigrams, *longer = model.grams()
     result = NgramModel.from_grams(model.vocabulary, [unigrams, *map(Grams.where, longer, kept)])
-    result.first_pass, result.lexicon = model.first_pass, model.lexicon
+    result.first_pass = model.first_pass
     _recompute_backoffs(result)
     return Pruned(result, math.expm1(sum(loss[~keep].sum() for loss, keep in zip(losses, kept, strict=True))))
 

@@ -29,7 +29,7 @@ def keep_likeliest(model: NgramModel, count: int) -> NgramModel:
 
 def renormalised(model: NgramModel) -> NgramModel:
     """Scale each context's distribution to sum to one."""
-    result = NgramModel(model.vocabulary, [], model.first_pass and renormalised(model.first_pass), model.lexicon)
+    result = NgramModel(model.vocabulary, [], model.first_pass and renormalised(model.first_pass))
     log_totals: list[np.ndarray] = []  # for each length of context from 0, what each context's distribution sums to
     for length, level in enumerate(model.levels, 1):
         contexts, predicted = model.contexts(length), model.last_words(length) != model.ids[START]

@@ -10,7 +10,7 @@ FIRST_WORD = const(2)  # words are numbered from the likeliest down
 class Ngram:
     """A trie whose levels lie end to end, unigrams first, so that a word is its own entry and its own context.
 
-    A code stands for the cost `floor + (code * step >> 4)`, in 1/64 nat.
+    A code stands for the cost `floor + (code * step >> 4)`, in 1/64 nat times the language weight.
     """
 
     order: int
@@ -26,7 +26,7 @@ class Ngram:
     backoff_floor: int
 
     @micropython.viper
-    def child(self, context: int, word: int) -> int:
+    def _child(self, context: int, word: int) -> int:
         """The entry for `word` after a context, or -1."""
         first_children = ptr32(self.first_children)
         last_words = ptr16(self.last_words)
@@ -46,7 +46,7 @@ class Ngram:
         return -1
 
     @micropython.viper
-    def as_context(self, entry: int) -> int:
+    def _as_context(self, entry: int) -> int:
         """An entry's number among the contexts, or -1."""
         bits = ptr16(self.is_context)[entry >> 4]
         if (bits >> (entry & 15)) & 1 == 0:
@@ -58,19 +58,42 @@ class Ngram:
         return ptr32(self.contexts_before)[entry >> 4] + ((bits + (bits >> 8)) & 31)
 
     @micropython.viper
-    def entry_cost(self, entry: int) -> int:
+    def _entry_cost(self, entry: int) -> int:
         return int(self.code_floor) + ((ptr8(self.codes)[entry] * int(self.code_step)) >> 4)
 
     @micropython.viper
-    def backoff_cost(self, context: int) -> int:
+    def _backoff_cost(self, context: int) -> int:
         return int(self.backoff_floor) + ((ptr8(self.backoff_codes)[context] * int(self.backoff_step)) >> 4)
 
     @micropython.viper
     def bigram_cost(self, previous: int, word: int) -> int:
-        entry = int(self.child(previous, word))
+        entry = int(self._child(previous, word))
         if entry >= 0:
-            return int(self.entry_cost(entry))
-        return int(self.backoff_cost(previous)) + int(self.entry_cost(word))
+            return int(self._entry_cost(entry))
+        return int(self._backed_off(int(self._backoff_cost(previous)), word))
+
+    @micropython.viper
+    def first_bigram_costs(self, previous: int, count: int, results: object):
+        """Of the `count` likeliest words, which come first among any context's children."""
+        costs = ptr32(results)
+        last_words = ptr16(self.last_words)
+        backoff = int(self._backoff_cost(previous))
+        entry = ptr32(self.first_children)[previous]
+        end = ptr32(self.first_children)[previous + 1]
+        while entry < end and last_words[entry] < FIRST_WORD:
+            entry += 1
+        for index in range(count):
+            if entry < end and last_words[entry] == FIRST_WORD + index:
+                costs[index] = int(self._entry_cost(entry))
+                entry += 1
+            else:
+                costs[index] = int(self._backed_off(backoff, FIRST_WORD + index))
+
+    @micropython.viper
+    def _backed_off(self, backoff: int, entry: int) -> int:
+        """Never below zero, even if the model's back-off weights make more than a certainty."""
+        cost = backoff + int(self._entry_cost(entry))
+        return cost if cost > 0 else 0
 
     @micropython.viper
     def cost(self, sequence: object, first: int, last: int) -> int:
@@ -83,14 +106,14 @@ class Ngram:
             context = words[first]
             at = first + 1
             while at < last and context >= 0:
-                context = int(self.child(context, words[at]))
+                context = int(self._child(context, words[at]))
                 if context >= 0:
-                    context = int(self.as_context(context))
+                    context = int(self._as_context(context))
                 at += 1
             if context >= 0:
-                entry = int(self.child(context, words[last]))
+                entry = int(self._child(context, words[last]))
                 if entry >= 0:
-                    return backoffs + int(self.entry_cost(entry))
-                backoffs += int(self.backoff_cost(context))
+                    return int(self._backed_off(backoffs, entry))
+                backoffs += int(self._backoff_cost(context))
             first += 1
-        return backoffs + int(self.entry_cost(words[last]))
+        return int(self._backed_off(backoffs, words[last]))

@@ -8,6 +8,10 @@ pre-selection Gaussian; the others' states back off to their group's cost.
 from julet.kernels.mixtures import Mixtures
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from julet.kernels.score_log import ScoreLog
+
 _END = const(0xFFFF)
 _ACTIVE_GROUPS = const(1)
 
@@ -25,6 +29,8 @@ class Scorer:
     requests: Requests
     full: Mixtures
     preselection: Mixtures
+    logs: int  # dictation's second pass needs to know which Gaussians were picked
+    log: "ScoreLog"
 
     preselects: int  # 0: there is no pre-selection model; 1: it scores the active groups; 2: all groups
     selected: int  # groups scored in full, at most
@@ -131,4 +137,6 @@ class Scorer:
                 if state_codebook[state] != ranked:
                     ranked = state_codebook[state]
                     model.rank(ranked, self.nearest, group * streams)
+                    if int(self.logs):
+                        self.log.record(ranked)
                 state = int(model.mix(state, requests.costs))

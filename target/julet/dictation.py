@@ -1,0 +1,159 @@
+"""The two-pass N-gram search. Long speech is decoded a piece at a time, so that its memory does not grow."""
+
+import struct
+
+from julet.acoustic import open_mixtures, open_terms
+from julet.backend import kernels
+from julet.grammar import open_tokens
+from julet.labels import Labels
+from julet.paths import PathReader
+from julet.transcript import Transcriber
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from julet.image import Image
+    from julet.result import Result, Sentence
+
+
+class Search:
+    """Has the methods of `julet.grammar.Search`, and is its own `kernel`, since a step may end a piece."""
+
+    rates_itself = True  # its words have confidences, and no sentence is outside its language
+
+    def __init__(self, image: "Image", backend: str, prefix: str, scorer: "Any", features: "Any", nbest: int) -> None:
+        def bind(module: str, name: str, part: str = "") -> "Any":
+            return image.bind(prefix + (part or module), getattr(kernels(module, backend), name)())
+
+        self.kernel = self
+        self._nbest = nbest
+        self._passes = image.fields(prefix + "dictation")["passes"]
+        lexicon, trellis, ngram = bind("lexicon", "Lexicon"), bind("trellis", "Trellis"), bind("ngram", "Ngram")
+        self._first = first = bind("tree_search", "TreeSearch")
+        first.tokens = open_tokens(image, backend, prefix, scorer.requests)
+        first.ngram = bind("ngram", "Ngram", "bigram") if prefix + "bigram" in image.parts() else ngram
+        self._log = log = bind("score_log", "ScoreLog")
+        _attach_log(log, image, backend, scorer, features)
+        self._second = second = bind("stack_search", "StackSearch")
+        second.ngram = ngram
+        second.keeps_rivals = int(nbest > 1)
+        second.hypotheses = hypotheses = bind("hypotheses", "Hypotheses")
+        second.scan = scan = bind("backward_scan", "BackwardScan")
+        self._pieces = pieces = bind("pieces", "Pieces")
+        pieces.search = first
+        scan.log = pieces.log = log
+        first.lexicon = second.lexicon = hypotheses.lexicon = lexicon
+        first.trellis = second.trellis = hypotheses.trellis = scan.trellis = trellis
+        labels = Labels(image.fields(prefix + "labels"))
+        self.grammars = labels.grammars
+        self._transcriber = Transcriber(labels, lexicon, ngram)
+        self._reader = PathReader(first, second, self._transcriber)
+        self._weight = image.fields(prefix + "dictation")["weight"]
+        self._enabled = True
+        self.begin()
+
+    def enable(self, grammar: str, enabled: bool) -> None:
+        self._enabled = enabled
+
+    def is_enabled(self, grammar: str) -> bool:
+        return self._enabled
+
+    def use_language_model(self, function: "Callable | None") -> None:
+        from julet.user_language_model import UserLanguageModel
+
+        self._transcriber.user = function and UserLanguageModel(function, self._weight, self._transcriber)
+
+    def begin(self) -> None:
+        self._listening = self._enabled
+        self._paths: list = [(0, [])]  # the best ways through the pieces so far, as (cost, spans)
+        self._first_pass_path: list = []
+        self._fell_back = False
+        self._overflows = 0
+        self._begin_piece()
+
+    def _begin_piece(self) -> None:
+        second = self._second
+        history = self._transcriber.words(self._transcriber.context(self._paths[0][1]))
+        struct.pack_into("<%dH" % len(history), second.history, 0, *history)
+        second.history_words = len(history)
+        second.overflows = 0
+        self._pieces.begin(history[-1])
+
+    def expand(self, frame: int, garbage_cost: int) -> None:
+        if self._listening:
+            self._first.expand(frame)
+
+    def advance(self) -> int:
+        """Returns 1 while the best path is in a pause, where any sentence may end."""
+        if not self._listening:
+            return 0
+        pieces = self._pieces
+        if pieces.advance():
+            self._end_piece(False)
+            self._begin_piece()
+        return pieces.in_pause
+
+    def _end_piece(self, ends_sentence: bool) -> None:
+        first_pass = self._reader.trellis_path(self._first.best_entry(int(ends_sentence)))
+        self._first_pass_path += first_pass
+        paths = []
+        if first_pass and self._passes == 2:
+            self._second.begin(int(ends_sentence))
+            if self._transcriber.user:
+                self._transcriber.user.steer(self._second, self._paths[0][1])
+            else:
+                self._second.run(0, self._second.last_row)
+            paths = self._reader.best_paths(self._nbest)
+        if not paths:
+            self._fell_back = self._fell_back or bool(first_pass)
+            paths = [(0, first_pass)]
+        self._overflows += self._first.tokens.overflows + self._second.overflows
+        joined = [
+            (before[0] + after[0], rank, later_rank)
+            for rank, before in enumerate(self._paths)
+            for later_rank, after in enumerate(paths[: self._nbest // (rank + 1)])
+        ]
+        best = sorted(joined)[: self._nbest]
+        self._paths = [(cost, self._paths[rank][1] + paths[later_rank][1]) for cost, rank, later_rank in best]
+
+    def partial(self) -> "Sentence":
+        """The words of the pieces that are done, then those that pass 1's best path has finished."""
+        return self._transcriber.sentence(self._paths[0][1] + self._reader.trellis_path(self._first.leader()), None)
+
+    def finish(self, end_frame: int, garbage_cost: int) -> list:
+        """The best sentences, best first. There are none if no word was heard."""
+        self._end_piece(True)
+        sentences = [self._transcriber.sentence(spans, end_frame) for _, spans in self._paths]
+        if not sentences[0].words:
+            return []
+        ranks = sorted([(-sentence.score, rank) for rank, sentence in enumerate(sentences)])
+        distinct: list = []
+        for _, rank in ranks:
+            if not any([sentences[rank].text == other.text for other in distinct]):
+                distinct.append(sentences[rank])
+        return distinct
+
+    def annotate(self, result: "Result") -> None:
+        result.overflows = self._overflows
+        result.details["pass"] = 1 if self._fell_back else 2
+        result.details["pass1_text"] = self._transcriber.text(self._first_pass_path)
+
+    def first_pass(self, end_frame: int) -> "Sentence":
+        """What pass 1 made of the utterance that has just finished."""
+        return self._transcriber.sentence(self._first_pass_path, end_frame)
+
+
+def _attach_log(log: "Any", image: "Image", backend: str, scorer: "Any", features: "Any") -> None:
+    log.features = features
+    log.terms = open_terms(image, backend, log.replayed)
+    log.model = open_mixtures(image, backend, "mixtures", log.terms)
+    log.model.neighbour_count = 0
+    log.state_costs = scorer.requests.costs
+    if not hasattr(scorer, "logs"):  # the float32 scorer picks no Gaussians
+        log.keeps_picks = 0
+    if log.keeps_picks:
+        scorer.log, scorer.logs = log, 1
+        log.groups, log.backoff_cost = scorer.groups, scorer.backoff_cost
+        log.state_group, log.group_costs = scorer.state_group, scorer.group_costs
