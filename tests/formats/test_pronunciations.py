@@ -72,6 +72,15 @@ def test_a_bad_entry_is_placed(tmp_path, line, reason):
         read_dictionary(tmp_path / "d")
 
 
+@pytest.mark.parametrize("table", ['go,g ow\nnew york,"n y"\n', "Mine;\nPhones;Word\ng ow;go\n;\nn y;new york\n"])
+def test_a_spreadsheet_is_a_dictionary(tmp_path, table):
+    (tmp_path / "d.CSV").write_text(table, "utf-8-sig")
+    assert read_dictionary(tmp_path / "d.CSV") == {
+        "go": [Pronunciation(("g", "ow"))],
+        "new york": [Pronunciation(("n", "y"))],
+    }
+
+
 def test_a_dictionary_replaces_only_its_own_words_whatever_their_case(said):
     assert said("Tomato THE", "TOMATO t ah0 m aa1 t ow2 sp\n") == ["T AH M AA T OW", "DH AH | DH IY"]
 

@@ -51,6 +51,12 @@ def test_an_ambiguous_encoding_names_the_flag_that_then_reads_it(saved, sample, 
     assert read_text(path, encoding) == f"ok\n{sample}"
 
 
+def test_chinese_is_not_taken_for_euc_jp_in_silence(saved, capsys):
+    path = saved("北京\n".encode("gbk"))
+    assert read_text(path) != "北京\n" and "Chinese or Korean" in capsys.readouterr().err
+    assert read_text(path, "gbk") == "北京\n"
+
+
 def test_one_stray_byte_in_utf_8_is_placed_and_does_not_garble_the_rest(saved):
     with pytest.raises(InputError, match="f.txt:4: "):
         read_text(saved(FRENCH.encode() + b"na\xefve\n"))
@@ -83,6 +89,7 @@ def test_blank_lines_are_skipped_but_counted(saved):
         (b"version https://git-lfs.github.com/spec/v1\noid sha256:00\n", "Git LFS pointer"),
         (b"RIFF\x24\0\0\0WAVEfmt ", "an audio file"),
         (bytes(range(256)), "a binary file"),
+        (b"one\ntwo\0 three\n", "f.txt:2: there is a zero byte"),
         (b"PK\x03\x04\x14\0", "zip archive"),
         (gzip.compress(FRENCH.encode())[:-9], "gzip file is truncated"),
     ],

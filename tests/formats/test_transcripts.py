@@ -12,7 +12,7 @@ RECORDINGS = {"a.wav": b"", "b.1.FLAC": b""}
     [
         {"labels.jsonl": '{"file": "x/a.flac", "text": "go on"}\n\n{"file": "b.1.wav", "text": "café stop"}'},
         {"labels.csv": 'My tests;\r\nText;File\r\n"go; on.";a.wav\r\n;\r\ncafé stop;C:\\clips\\B.1.flac\r\n'},
-        {"labels.tsv": 'a\t"go on\nb.1\tcafé stop'},
+        {"labels.tsv": 'a\tgo "on"\nb.1\tcafé stop'},
         {"text": "a go on\nb.1 café, stop!"},
         {"all.transcription": "<s> go on </s> (a)\n<s> café stop </s> (b.1)"},
         {"words.mlf": '#!MLF!#\n"*/a.lab"\ngo\non\n.\n"*/b.1.lab"\n0 100 café\n100 200 stop\n.'},

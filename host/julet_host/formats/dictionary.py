@@ -8,13 +8,17 @@ WORD(2) PHONE...                            Sphinx: a further pronunciation
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from os import PathLike
+from pathlib import Path
 
-from julet_host.errors import InputError, Place
-from julet_host.formats.text import read_lines, read_text
+from julet_host.errors import InputError, Place, warn
+from julet_host.formats.table import pick_columns, table_rows
+from julet_host.formats.text import numbered_lines, read_text
 from julet_host.model.lexicon import Lexicon, Pronunciation
 
+_WORD_HEADINGS = ("word", "name", "spelling", "単語", "表記")
+_PHONES_HEADINGS = ("phones", "phonemes", "pronunciation", "reading", "kana", "読み", "よみ")
 _COMMENT = re.compile(r";;;|##|//|#(\s+[^\s\[{]|$)")
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUOTED = r'"(?:[^"\\]|\\.)+"(?=\s)|' + r"'(?:[^'\\\s]|\\.)+'(?=\s)"
@@ -75,8 +79,22 @@ def parse_entry(line: str, place: Place) -> tuple[str, Pronunciation]:
     return _VARIANT.sub("", unquote(entry["word"])), pronunciation
 
 
+def _table_lines(text: str, path: Path) -> Iterator[tuple[Place, str]]:
+    """A spreadsheet's rows as the lines of a dictionary."""
+    rows = list(table_rows(text, path))
+    headed = pick_columns(rows, _WORD_HEADINGS, _PHONES_HEADINGS)
+    for place, cells in rows if headed is None else headed:
+        word, *others = [cell for cell in cells if cell] or [""]
+        yield place, " ".join([word.replace(" ", "\\ "), *others])
+
+
 def read_dictionary(path: str | PathLike[str], encoding: str | None = None) -> Lexicon:
-    return parse_dictionary(read_lines(path, encoding))
+    text, path = read_text(path, encoding), Path(path)
+    is_table = path.suffix.lower() in (".csv", ".tsv")
+    lexicon = parse_dictionary(_table_lines(text, path) if is_table else numbered_lines(text, path))
+    if not lexicon:
+        warn(f"{path}: the dictionary has no entries")
+    return lexicon
 
 
 def parse_dictionary(lines: Iterable[tuple[Place, str]]) -> Lexicon:

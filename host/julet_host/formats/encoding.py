@@ -29,6 +29,7 @@ _BINARY_KINDS = {
 _SAMPLE_BYTES = 1 << 16
 _MIN_EVERYDAY_SHARE = 0.7
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_KANA = re.compile("[ぁ-ヶ]")
 _NON_ASCII_RUN = re.compile(r"[^\x00-\x7f]+")
 # Accented letters in a word, with no capital after a small letter, or the punctuation of word processors.
 _WESTERN = re.compile(r"(?:(?<![a-zß-öø-ÿ])[À-ÖØ-ÞŒ](?![©®°«»£¡¿\xa0§´])|[ß-öø-ÿœ‘’“”„–—…€°£«»¿¡©®™§´ªº\xa0]){1,3}")
@@ -77,6 +78,13 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 def _refuse_binary(content: bytes, path: str | PathLike[str]) -> NoReturn:
     kind = next((kind for magic, kind in _BINARY_KINDS.items() if content.startswith(magic)), "a binary file")
+    if (
+        kind == "a binary file"
+        and (zero := content.find(b"\0")) > 0
+        and len(_CONTROL.findall(content[:_SAMPLE_BYTES])) < 3
+    ):
+        place = Place(path, content.count(b"\n", 0, zero) + 1)
+        raise InputError("there is a zero byte in this line of text; take it out", place)
     raise InputError(f"it is {kind}, where text is expected", path)
 
 
@@ -109,7 +117,7 @@ def _guess(content: bytes, path: str | PathLike[str]) -> str:
     }
     if len(readings) > 1:
         # Two kana or kanji in a row are no accident, but they can look like a pair of accented letters.
-        readings = {name: text for name, text in readings.items() if re.search("[ぁ-ヶ]", text)} or readings
+        readings = {name: text for name, text in readings.items() if _KANA.search(text)} or readings
     place = _place_of_bad_byte(content, "utf-8", path)
     if len(readings) != 1:
         raise InputError(
@@ -121,6 +129,8 @@ def _guess(content: bytes, path: str | PathLike[str]) -> str:
     if name == "cp1252":
         # Central European code pages use the same bytes for other letters.
         warn(f"{place}: not UTF-8, so read as Latin-1; if it is another code page, name it with --encoding")
+    if name == "euc-jp" and not _KANA.search(text):
+        warn(f"{place}: not UTF-8, so read as EUC-JP; if it is Chinese or Korean, name its encoding with --encoding")
     return text
 
 

@@ -1,7 +1,5 @@
 """What is said in each recording of a folder, in the forms that corpora and spreadsheets use."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Iterator
@@ -10,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 
 from julet_host.errors import InputError, Place, warn
 from julet_host.formats.audio import AUDIO_SUFFIXES
+from julet_host.formats.table import pick_columns, table_rows
 from julet_host.formats.text import numbered_lines, read_text
 
 _LABEL_FILES = (
@@ -26,7 +25,6 @@ _RECORDING_SUFFIXES = (*AUDIO_SUFFIXES, ".mfc", ".htk")
 _SIDECAR_SUFFIXES = (".txt", ".lab")
 _FILE_HEADINGS = ("file", "filename", "file_name", "path", "audio", "wav", "id")
 _TEXT_HEADINGS = ("text", "transcript", "transcription", "sentence", "words", "label")
-_HEADING_ROWS = 5  # a title may stand above the headings
 _SPHINX_LINE = re.compile(r"(.*)\(([^()\s]+)\)")
 _PUNCTUATION = '.,;:!?"“”„()…。、，！？「」『』'
 _SENTENCE_MARKS = {"<s>", "</s>", "<sil>"}
@@ -54,6 +52,8 @@ def split_words(text: str) -> list[str]:
 def _json_rows(text: str, path: Path) -> Iterator[Transcript]:
     """Lines as `julet recognize --json` prints them."""
     for place, line in numbered_lines(text, path):
+        if line.startswith(("#", "//")):
+            continue
         try:
             row = json.loads(line)
             said, slots = row.get("text"), row.get("slots")
@@ -63,7 +63,9 @@ def _json_rows(text: str, path: Path) -> Iterator[Transcript]:
             if not row.get("rejected"):
                 yield Transcript(Path(row["file"]), place, said, slots, bool(row.get("in_grammar", True)))
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError('expected a JSON object with "file", and "text" or "slots"', place) from error
+            raise InputError(
+                'expected a JSON object on each line, with "file", and "text" or "slots"', place
+            ) from error
 
 
 def _master_label_rows(text: str, path: Path) -> Iterator[Transcript]:
@@ -89,28 +91,12 @@ def _label_word(line: str) -> str:
 
 def _table_rows(text: str, path: Path) -> Iterator[Transcript]:
     """A recording and its text in the first two columns, or in those whose headings say so."""
-    unquoted = re.sub(r'"[^"]*"', "", text).split("\n")
-    delimiter = max("\t;,|", key=lambda mark: sum(mark in line for line in unquoted))
-    quote = '"' if path.suffix.lower() == ".csv" else "\0"  # a TSV file's quotes are part of its text
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, quotechar=quote)
-    try:
-        rows = [(Place(path, reader.line_num), [cell.strip().strip('"') for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise InputError(f"cannot read this row ({error}); check its quotes", Place(path, reader.line_num)) from error
-    rows = [(place, cells) for place, cells in rows if any(cells) and not cells[0].startswith(("#", "sep="))]
-    file_column, text_column = 0, 1
-    for number, (_, cells) in enumerate(rows[:_HEADING_ROWS]):
-        headings = [cell.lower() for cell in cells]
-        columns = [
-            [headings.index(name) for name in names if name in headings] for names in (_FILE_HEADINGS, _TEXT_HEADINGS)
-        ]
-        if all(columns):
-            (file_column, *_), (text_column, *_), rows = *columns, rows[number + 1 :]
-            break
-    for place, cells in rows:
-        if len(cells) <= max(file_column, text_column):
+    rows = list(table_rows(text, path))
+    headed = pick_columns(rows, _FILE_HEADINGS, _TEXT_HEADINGS)
+    for place, cells in rows if headed is None else headed:
+        if len(cells) < 2:
             raise InputError("expected the name of a recording and its text, in two columns", place)
-        yield Transcript(Path(cells[file_column]), place, cells[text_column])
+        yield Transcript(Path(cells[0]), place, cells[1])
 
 
 def _plain_rows(text: str, path: Path) -> Iterator[Transcript]:
@@ -125,7 +111,7 @@ def _plain_rows(text: str, path: Path) -> Iterator[Transcript]:
 
 def _rows(path: Path, encoding: str | None) -> Iterator[Transcript]:
     text = read_text(path, encoding)
-    if text.lstrip().startswith("{"):
+    if text.lstrip().startswith("{") or path.suffix.lower() in (".json", ".jsonl"):
         return _json_rows(text, path)
     if text.lstrip().startswith("#!MLF!#"):
         return _master_label_rows(text, path)
