@@ -22,6 +22,8 @@ _BINARY_KINDS = {
     b"OggS": "an audio file (Ogg)",
     b"FORM": "an audio file (AIFF)",
     b"ID3": "an audio file (MP3)",
+    b"JULT": "a julet image",
+    b"JULETHMM": "a julet acoustic model",
     b"JBINHMM": "a Julius binary acoustic model",
     b"julius_bingram": "a Julius binary N-gram",
     b"Trie Language Model": "a Sphinx binary N-gram",

@@ -61,7 +61,7 @@ def _is_dictionary(text: str, path: Path) -> bool:
     if path.suffix.lower() == ".csv":
         return False
     lines = [line for _, line in numbered_lines(text, path) if not line.startswith("#")]
-    if path.suffix.lower() in _DICTIONARY_SUFFIXES or any(map(_OUTPUT_AND_PHONES.match, lines)):
+    if (path.suffix or f".{path.name}").lower() in _DICTIONARY_SUFFIXES or any(map(_OUTPUT_AND_PHONES.match, lines)):
         return True
     # Kana after a word that needs no reading is the rest of a phrase.
     if all(kana.is_kana(line.split()[0]) for line in lines):
