@@ -9,24 +9,33 @@ if TYPE_CHECKING:
     from julet.image import Image
 
 
-def bind_stage(image: "Image", backend: str, module: str, kind: str) -> "Any":
-    return image.bind("front_" + module, getattr(kernels(module, backend), kind)())
-
-
 def open_front_end(image: "Image", backend: str) -> "Any":
-    """The image's `FrontEnd`, as from cold and set to split a stream into utterances."""
+    """The image's front end, as from cold and set to split a stream into utterances."""
+
+    def stage(module: str, kind: str) -> "Any":
+        return image.bind("front_" + module, getattr(kernels(module, backend), kind)())
+
     front = image.bind("front", kernels("front_end", backend).FrontEnd())
-    front.framer = framer = bind_stage(image, backend, "framer", "Framer")
-    front.spectrum = spectrum = bind_stage(image, backend, "spectrum", "Spectrum")
-    front.detector = detector = bind_stage(image, backend, "detector", "Detector")
-    front.endpointer = endpointer = bind_stage(image, backend, "endpointer", "Endpointer")
-    front.cepstra = cepstra = bind_stage(image, backend, "cepstra", "Cepstra")
-    front.normaliser = normaliser = bind_stage(image, backend, "normaliser", "Normaliser")
+    front.framer = framer = stage("framer", "Framer")
+    front.spectrum = spectrum = stage("spectrum", "Spectrum")
+    front.noise = noise = stage("noise_floor", "NoiseFloor")
+    front.detector = detector = stage("detector", "Detector")
+    front.endpointer = endpointer = stage("endpointer", "Endpointer")
+    front.denoiser = denoiser = stage("denoiser", "Denoiser")
+    front.normaliser = normaliser = stage("normaliser", "Normaliser")
+    normaliser.channel = channel = stage("channel", "Channel")
+    normaliser.cepstra = cepstra = stage("cepstra", "Cepstra")
     spectrum.framer = detector.framer = framer
-    detector.powers = spectrum.powers
-    normaliser.cepstra = cepstra
-    normaliser.endpointer = endpointer
+    noise.powers = spectrum.powers
+    detector.noise = noise
+    if denoiser.snapshots:
+        denoiser.floors = noise.floors
+    detector.denoiser = channel.denoiser = cepstra.denoiser = denoiser
+    channel.endpointer = normaliser.endpointer = endpointer
     normaliser.features = front.features
+    if normaliser.scales_variance:
+        normaliser.variance = stage("variance", "Variance")
+        normaliser.variance.vector = cepstra.vector
     front.split = 1
     front.reset()
     return front

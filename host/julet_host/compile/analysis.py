@@ -4,8 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from julet_host.errors import InputError
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
+
+MAX_WINDOW_SAMPLES = 2048
+MAX_CHANNELS = 80
+MAX_DELTA_WINDOW = 5
+MAX_SLOPE_BINS = 250
 
 
 @dataclass(frozen=True)
@@ -15,6 +21,15 @@ class MelBank:
     edges: np.ndarray
     rising: np.ndarray  # the weight of each bin
     gains: np.ndarray  # of each channel
+    centres_hz: np.ndarray
+
+    def matrix(self) -> np.ndarray:
+        """The weight of each bin in each channel."""
+        weights = np.zeros((len(self.gains) + 2, len(self.rising)))
+        for slope, (first, end) in enumerate(zip(self.edges, self.edges[1:], strict=False)):
+            weights[slope + 1, first:end] = self.rising[first:end]
+            weights[slope, first:end] = 1 - self.rising[first:end]
+        return weights[1:-1] * self.gains[:, None]
 
 
 @dataclass(frozen=True)
@@ -91,7 +106,7 @@ def mel_bank(config: FeatureConfig) -> MelBank:
     if config.warp:
         corners = _warped(corners, config.warp)
     bins = np.arange(size // 2) * bin_hz
-    gains = np.ones(config.channels)
+    gains, centres_hz = np.ones(config.channels), corners[1:-1]
     if config.style == "sphinx":
         if config.sphinx_round_filters:
             corners = np.floor(corners / bin_hz + 0.5) * bin_hz
@@ -107,7 +122,14 @@ def mel_bank(config: FeatureConfig) -> MelBank:
     for slope in range(config.channels + 1):
         span = slice(edges[slope], edges[slope + 1])
         rising[span] = (bins[span] - corners[slope]) / max(corners[slope + 1] - corners[slope], 1e-9)
-    return MelBank(edges, rising, gains)
+    return MelBank(edges, rising, gains, centres_hz)
+
+
+def channel_log_powers(config: FeatureConfig, bin_powers: np.ndarray) -> np.ndarray:
+    """What the kernels make of a power spectrum, in nats."""
+    if uses_power(config):
+        return np.log(np.maximum(mel_bank(config).matrix() @ bin_powers, 1e-4))
+    return 2 * np.log(np.maximum(mel_bank(config).matrix() @ np.sqrt(bin_powers), 1))
 
 
 def _cosines(config: FeatureConfig, table: SinCos) -> np.ndarray:
@@ -173,3 +195,44 @@ def layout(config: FeatureConfig, statics: int) -> Layout:
     if "N" in config.qualifiers:
         del sources[statics - 1]
     return Layout(blocks, sources)
+
+
+def check_analysis(config: FeatureConfig) -> None:
+    """Refuse settings that make no sense, or that lie past what the fixed-point kernels are proved for."""
+    nyquist_hz = config.sample_rate / 2
+    high_hz = config.high_hz or nyquist_hz
+    for name, value, low, high in [
+        ("sample rate", config.sample_rate, 2000, 96000),
+        ("window, in samples,", config.window_samples, 32, MAX_WINDOW_SAMPLES),
+        ("frame shift, in samples,", config.shift_samples, 16, config.window_samples),
+        ("pre-emphasis", config.preemphasis, 0, 1),
+        ("number of mel channels", config.channels, 4, MAX_CHANNELS),
+        ("number of cepstra", config.cepstra, 1, config.channels),
+        ("lifter", config.lifter, 0, 100),
+        ("highest frequency", high_hz, 100, nyquist_hz),
+        ("lowest frequency", config.low_hz, 0, high_hz - 100),
+        ("energy scale", config.energy_scale, 0.01, 10),
+        ("silence floor, in dB,", config.silence_floor_db, 1, 200),
+        ("delta window", config.delta_window, 1, MAX_DELTA_WINDOW),
+        ("acceleration window", config.acceleration_window, 1, MAX_DELTA_WINDOW),
+        ("VTLN factor", config.warp[0] if config.warp else 1, 0.5, 2),
+    ]:
+        if not low <= value <= high:
+            raise InputError(f"the features' {name} is {value:g}, but must be from {low:g} to {high:g}")
+    if config.warp and not 0 <= config.warp[1] < config.warp[2]:
+        raise InputError("VTLN needs a low and a higher cut-off frequency (WARPLCUTOFF, WARPUCUTOFF)")
+    if np.diff(mel_bank(config).edges).max() > MAX_SLOPE_BINS:
+        raise InputError(f"a mel channel spans more than {2 * MAX_SLOPE_BINS} bins; use more channels")
+
+
+def why_not_from_audio(config: FeatureConfig) -> str | None:
+    """What keeps julet from computing these features, if anything."""
+    if config.style == "sphinx":
+        return None if config.sphinx_layout in SPHINX_LAYOUTS else f"Sphinx's {config.sphinx_layout} features"
+    if config.base not in ("MFCC", "FBANK"):
+        return f"{config.base} features"
+    if "T" in config.qualifiers:
+        return "third differences (_T)"
+    if "A" in config.qualifiers and "D" not in config.qualifiers:
+        return "accelerations without deltas"
+    return None

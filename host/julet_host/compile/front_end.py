@@ -1,151 +1,137 @@
 """Compiles a model's feature settings and the user's listening settings to the front end's parts."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
-from julet.kernels import cepstra, spectrum
 from julet_host.compile import analysis
+from julet_host.compile.front_noise import denoiser_part, noise_floor_part
+from julet_host.compile.front_spectrum import log_units, spectrum_part
+from julet_host.compile.front_vector import VectorPlan
 from julet_host.compile.image import Arena, Part
+from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
 
+_ONSET_MS = 40  # a shorter sound is a click
+
 
 @dataclass(frozen=True)
 class FrontEndSettings:
-    """How to listen."""
+    """How to listen. docs/noise.md explains each setting."""
 
-    endpointing: Literal["off", "level", "decoder"] = "decoder"
-    lookahead_ms: int = 1000
+    endpointing: Literal["off", "level", "gmm"] = "level"  # what tells speech from noise
+    threshold_db: float = 1.0  # of speech over the noise floor
+    lead_ms: int = 200  # kept before speech
+    trail_ms: int = 200  # and after it
     end_pause_ms: int = 500
-    hesitation_ms: int = 1000
+    hesitation_ms: int = 1000  # the end pause while the decoder is in mid-sentence; 0 leaves the decoder out
     longest_ms: int = 40000
-    threshold_db: float = 5.0
+    lookahead_ms: int = 1000  # how far the mean sees ahead of the search; costs about 6 bytes of RAM each
+    denoise: bool = True
+    noise_spectrum: tuple[float, ...] = ()  # from `julet mkss`; else the noise is tracked
     remove_dc: bool = True
-    memory_ms: int = 300
+    prior_ms: int = 800  # the cepstral mean's prior counts as this much speech
+    memory_ms: int = 10000  # and is an average over this much; 0 never changes it
+    match_variance: bool = False  # scale each feature to the variance that the model expects
+    sincos: SinCos | None = field(default=None, compare=False)
 
 
-# Every frame, and the mean of the whole utterance: what Julius and PocketSphinx do with a file.
-BATCH = FrontEndSettings(endpointing="off", lookahead_ms=60000, longest_ms=60000, remove_dc=False, memory_ms=0)
+# Every frame, and the plain mean of the whole utterance: what Julius does with a file.
+BATCH = FrontEndSettings(
+    endpointing="off", lookahead_ms=60000, longest_ms=60000, denoise=False, remove_dc=False, prior_ms=0, memory_ms=0
+)
 
 
-def _fixed(values: np.ndarray, bits: int, zero: int = 0) -> np.ndarray:
-    return ((np.rint(values * 2**bits).astype(np.int64) + zero) & 0xFFFF).astype(np.uint16)
+def _frames(milliseconds: int, config: FeatureConfig) -> int:
+    return round(milliseconds * config.sample_rate / config.shift_samples / 1000)
 
 
-def _spectrum(config: FeatureConfig, settings: FrontEndSettings, table: SinCos) -> Part:
-    size = analysis.fft_size(config)
-    pair_bits = size.bit_length() - 2
-    pairs = np.array([int(f"{pair:0{pair_bits}b}"[::-1], 2) for pair in range(size // 2)])
-    bank = analysis.mel_bank(config)
-    energy = spectrum.RAW_ENERGY if config.raw_energy else spectrum.WINDOWED_ENERGY
-    dc_mode = spectrum.TRACKED_DC if settings.remove_dc else spectrum.KEEP_DC
+def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: int) -> Part:
+    onset = max(_frames(_ONSET_MS, config), 1)
+    lead = _frames(settings.lead_ms, config)
+    end_pause = max(_frames(settings.end_pause_ms, config), reach + 2)
+    trail = max(min(_frames(settings.trail_ms, config), end_pause - reach - 1), 1)
+    lookahead = max(_frames(settings.lookahead_ms, config), reach)
+    capacity = max(lookahead, lead + onset) + reach + 2
     return {
-        "size": size,
-        "first_radix": 2 if pair_bits % 2 else 4,
-        "channels": config.channels,
-        "dc_mode": spectrum.FRAME_DC if config.zero_mean_frame else dc_mode,
-        "energy_mode": energy if "E" in config.qualifiers else spectrum.NO_ENERGY,
-        "use_power": analysis.uses_power(config),
-        "restarts_preemphasis": config.style == "htk",
-        "passed": round((1 - config.preemphasis) * 2**spectrum.PREEMPHASIS_BITS),
-        "floor": spectrum.LOG_ZERO + round(math.log(1e-4 if config.style == "sphinx" else 1) * spectrum.LOG_PER_NAT),
-        "window": _fixed(analysis.window(config, table), spectrum.WINDOW_BITS),
-        "order": (2 * np.repeat(pairs, 2) + np.arange(size) % 2).astype(np.uint16),
-        "sines": _fixed(1 + table.sin(np.arange(size) / size), spectrum.TWIDDLE_BITS),
-        "logs": _fixed(np.log1p((np.arange(256) + 0.5) / 256) * spectrum.LOG_PER_NAT, 6),
-        "edges": bank.edges.astype(np.uint16),
-        "weights": _fixed(bank.rising, spectrum.WEIGHT_BITS),
-        "gains": _fixed(np.log(bank.gains) * spectrum.LOG_PER_NAT, 0, spectrum.LOG_ZERO),
-        "work": Arena(4 * size),
-        "powers": Arena(2 * (config.channels + 1)),
+        "capacity": capacity,
+        "enabled": settings.endpointing != "off",
+        "reach": reach,
+        "lookahead": lookahead,
+        "onset": onset,
+        "lead": lead,
+        "trail": trail,
+        "end_pause": end_pause,
+        "hesitation": settings.hesitation_ms and max(_frames(settings.hesitation_ms, config), end_pause),
+        "catch_up": lookahead // (end_pause - trail) + 2,
+        "longest": max(_frames(settings.longest_ms, config), 1),
+        "marks": Arena(capacity),
+        "peaks": Arena(2 * capacity),
+        "clips": Arena(capacity),
     }
 
 
-def _taps(filters: list[tuple[int, ...]], reach: int) -> np.ndarray:
-    return (np.array([np.pad(taps, reach - len(taps) // 2) for taps in filters]) + 128).astype(np.uint8)
+def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
+    shift_s = config.shift_samples / config.sample_rate
+    return {
+        "threshold": log_units(settings.threshold_db),
+        "hiss_crossings": round(3000 * shift_s),
+        "span": log_units(30),
+        "fade": log_units(5 * shift_s),
+        "drop": log_units(8),
+        "uses_gmm": settings.endpointing == "gmm",
+        "gmm_margin": 0,
+    }
+
+
+def _check(config: FeatureConfig, settings: FrontEndSettings, model: AcousticModel | None) -> None:
+    analysis.check_analysis(config)
+    if settings.noise_spectrum and len(settings.noise_spectrum) != analysis.fft_size(config):
+        raise InputError(
+            f"the noise spectrum has {len(settings.noise_spectrum)} points, but the model's analysis has "
+            f"{analysis.fft_size(config)}; give `julet mkss` the same model"
+        )
+    if settings.match_variance and (model is None or config.projection):
+        raise InputError("--match-variance needs a model whose features are not transformed (LDA)")
 
 
 def compile_front_end(
     features: FeatureConfig, settings: FrontEndSettings, model: AcousticModel | None = None
 ) -> dict[str, Part]:
-    """The parts that `julet.front_end` opens. With the `model`, the front end learns from it what speech is like."""
-
-    def frames(milliseconds: int) -> int:
-        return round(milliseconds * features.sample_rate / features.shift_samples / 1000)
-
-    table = SinCos.make()
-    basis = analysis.static_basis(features, table)
-    statics = len(basis)
-    exponents = np.clip(np.ceil(np.log2(np.linalg.norm(basis, axis=1) + 1e-9) - 0.01), -16, 6).astype(int)
-    layout = analysis.layout(features, statics)
-    reach = max(block.reach for block in layout.blocks)
-    lookahead = max(frames(settings.lookahead_ms), reach)
-    onset, lead, trail = frames(40), frames(200), frames(200)
-    capacity = max(lookahead, lead + onset) + reach + 2
-    dims = len(layout.sources)
-    end_pause = max(frames(settings.end_pause_ms), 1)
-    return {
+    """The parts that `julet.front_end` opens. Only `match_variance` needs the `model`."""
+    _check(features, settings, model)
+    table = settings.sincos or SinCos.make()
+    plan = VectorPlan(features, table)
+    endpointer = _endpointer_part(features, settings, plan.reach + 1)  # the denoiser looks one frame further
+    capacity = endpointer["capacity"]
+    assert isinstance(capacity, int)
+    scales_variance = features.normalise_variance or settings.match_variance
+    parts: dict[str, Part] = {
         "front": {
-            "dims": dims,
+            "dims": plan.dims,
             "sample_rate": features.sample_rate,
             "shift_samples": features.shift_samples,
-            "features": Arena(4 * dims),
+            "features": Arena(4 * plan.dims),
         },
         "front_framer": {
             "window_samples": features.window_samples,
             "shift_samples": features.shift_samples,
             "samples": Arena(2 * (features.window_samples + 1)),
         },
-        "front_spectrum": _spectrum(features, settings, table),
-        "front_detector": {
-            "channels": features.channels,
-            "threshold": round(settings.threshold_db * math.log(10) / 10 * spectrum.LOG_PER_NAT),
-            "smoothed": Arena(4 * features.channels),
-            "floors": Arena(4 * features.channels),
-        },
-        "front_endpointer": {
-            "capacity": capacity,
-            "enabled": settings.endpointing != "off",
-            "reach": reach,
-            "lookahead": lookahead,
-            "onset": onset,
-            "lead": lead,
-            "trail": trail,
-            "end_pause": end_pause,
-            "hesitation": max(frames(settings.hesitation_ms), end_pause) if settings.endpointing == "decoder" else 0,
-            "catch_up": lookahead // max(end_pause - trail, 1) + 2,
-            "longest": frames(settings.longest_ms),
-            "marks": Arena(capacity),
-            "peaks": Arena(2 * capacity),
-            "clips": Arena(capacity),
-        },
-        "front_cepstra": {
-            "capacity": capacity,
-            "inputs": basis.shape[1],
-            "statics": statics,
-            "blocks": len(layout.blocks),
-            "reach": reach,
-            "basis": _fixed(basis / 2.0 ** exponents[:, None], cepstra.BASIS_BITS),
-            "outer_taps": _taps([block.outer for block in layout.blocks], reach),
-            "inner_taps": _taps([block.inner for block in layout.blocks], reach),
-            "divisors": np.array([block.divisor for block in layout.blocks], np.uint16),
-            "ring": Arena(2 * capacity * statics),
-            "taps": Arena(2 * (2 * reach + 1)),
-            "vector": Arena(4 * statics * len(layout.blocks)),
-        },
-        "front_normaliser": {
-            "dims": dims,
-            "centred": statics - ("E" in features.qualifiers) if "Z" in features.qualifiers else 0,
-            "memory_frames": frames(settings.memory_ms),
-            "sources": np.array([block * statics + static for block, static in layout.sources], np.uint16),
-            "shifts": np.array([6 - exponents[static] for _, static in layout.sources], np.uint8),
-            "past_sums": Arena(4 * statics),
-            "sums": Arena(4 * statics),
-            "means": Arena(2 * statics),
-            "priors": Arena(2 * statics),
-        },
+        "front_spectrum": spectrum_part(features, table, settings.remove_dc),
+        "front_noise_floor": noise_floor_part(features),
+        "front_detector": _detector_part(features, settings),
+        "front_endpointer": endpointer,
+        "front_denoiser": denoiser_part(
+            features, capacity, settings.denoise, settings.endpointing == "gmm", settings.noise_spectrum
+        ),
+        "front_channel": {"stride": 3, "rounds": 2, "louder": log_units(10), "sums": Arena(4 * features.channels + 4)},
+        "front_cepstra": plan.cepstra_part(),
+        "front_normaliser": plan.normaliser_part(
+            _frames(settings.prior_ms, features), _frames(settings.memory_ms, features), scales_variance
+        ),
     }
+    if scales_variance:
+        parts["front_variance"] = plan.variance_part(None if features.normalise_variance else model)
+    return parts

@@ -1,71 +1,60 @@
-"""Tells speech from noise, frame by frame, by level and zero crossings."""
+"""Tells speech from noise, frame by frame: by level and zero crossings, and then by the speech GMM."""
 
+from julet.kernels.denoiser import Denoiser
 from julet.kernels.framer import Framer
-from julet.kernels.viper import const, micropython, ptr16, ptr32
+from julet.kernels.noise_floor import NoiseFloor
+from julet.kernels.viper import const, micropython
 
 NOT_SPEECH = const(0)
 SPEECH = const(1)
 SPEECH_FROM_START = const(2)  # what was taken for the noise at the start of the input was speech
 
-_NEAR = const(1024)  # a channel this close above its floor is noise
-_RISE = const(6)  # log units a frame that the floor climbs under speech
-
 
 class Detector:
-    """Measures how far the mel channels stand above their tracked noise floors, in log units."""
+    """Levels are log powers, 1024 to the nat."""
 
     framer: Framer
-    channels: int
-    threshold: int
-    powers: ptr16
-    smoothed: ptr32
-    floors: ptr32
-    frames: int
+    noise: NoiseFloor
+    denoiser: Denoiser
+    threshold: int  # of the excess over the noise floors
+    hiss_crossings: int  # with this many zero crossings more than the noise has, half of the threshold is enough
+    span: int  # what is this far below the recent speech is breath or echo
+    fade: int  # how much of the recent speech's level is forgotten each frame
+    drop: int  # a floor that falls this far below the opening frames shows that they were speech
+    uses_gmm: int
+    gmm_margin: int
+    noise_crossings: int  # in 1/16
+    loudest: int
     opening: int
-    excess: int
 
     @micropython.viper
     def reset(self):
-        self.frames = 0
+        self.noise_crossings = 0
+        self.loudest = 0
         self.opening = 0
-        self.excess = 0
 
     @micropython.viper
-    def judge(self) -> int:
-        framer = self.framer
-        if int(framer.peak) == 0:
+    def judge(self, frame: int) -> int:
+        """The verdict on the newest frame, which the noise floor and the denoiser already have."""
+        noise = self.noise
+        level = int(noise.level)
+        loudest = int(self.loudest) - int(self.fade)
+        self.loudest = loudest if loudest > level else level
+        if int(noise.frames) <= 3:
+            self.opening = level
+            self.noise_crossings = int(self.framer.crossings) << 4
+        elif int(self.opening) - int(noise.floor) > int(self.drop):
+            self.opening = 0
+            return SPEECH_FROM_START
+        threshold = int(self.threshold)
+        extra_crossings = int(self.framer.crossings) - (int(self.noise_crossings) >> 4)
+        if extra_crossings > int(self.hiss_crossings):
+            threshold >>= 1
+        if int(noise.excess) <= threshold:
+            self.noise_crossings = int(self.noise_crossings) + extra_crossings
             return NOT_SPEECH
-        powers = ptr16(self.powers)
-        smoothed = ptr32(self.smoothed)
-        floors = ptr32(self.floors)
-        channels = int(self.channels)
-        frames = int(self.frames)
-        excess = 0
-        floor_sum = 0
-        for channel in range(channels):
-            power = powers[channel]
-            floor = power
-            if frames:
-                power = (power + 2 * smoothed[channel]) // 3
-                floor = floors[channel]
-            smoothed[channel] = power
-            above = power - floor
-            if above < -_NEAR:
-                floor += above >> 2
-            elif above < _NEAR:
-                floor += (above + 8) >> 4
-            else:
-                floor += _RISE
-            if above > 0:
-                excess += above
-            floors[channel] = floor
-            floor_sum += floor
-        self.excess = excess // channels
-        if frames < 100:
-            self.frames = frames + 1
-            if frames == 0:
-                self.opening = floor_sum
-            elif int(self.opening) - floor_sum > 2 * channels * int(self.threshold):
-                self.opening = 0
-                return SPEECH_FROM_START
-        return SPEECH if excess > channels * int(self.threshold) else NOT_SPEECH
+        if level < loudest - int(self.span):
+            return NOT_SPEECH
+        if int(self.uses_gmm) and int(self.denoiser.speech_margin(frame)) < int(self.gmm_margin):
+            return NOT_SPEECH
+        return SPEECH

@@ -1,9 +1,10 @@
 """From PCM to the feature vectors of each utterance."""
 
-from julet.kernels.cepstra import Cepstra
+from julet.kernels.denoiser import Denoiser
 from julet.kernels.detector import Detector
 from julet.kernels.endpointer import ENDED, FRAME, Endpointer
 from julet.kernels.framer import Framer
+from julet.kernels.noise_floor import NoiseFloor
 from julet.kernels.normaliser import Normaliser
 from julet.kernels.spectrum import Spectrum
 from julet.kernels.viper import const, micropython, ptr32
@@ -19,9 +20,10 @@ class FrontEnd:
 
     framer: Framer
     spectrum: Spectrum
+    noise: NoiseFloor
     detector: Detector
     endpointer: Endpointer
-    cepstra: Cepstra
+    denoiser: Denoiser
     normaliser: Normaliser
     dims: int
     sample_rate: int
@@ -41,17 +43,14 @@ class FrontEnd:
 
     @micropython.viper
     def reset(self):
-        framer = self.framer
-        detector = self.detector
-        endpointer = self.endpointer
-        normaliser = self.normaliser
-        framer.reset()
-        detector.reset()
-        endpointer.reset()
-        normaliser.reset()
+        self.framer.reset()
+        self.noise.reset()
+        self.detector.reset()
+        self.endpointer.reset()
+        self.normaliser.reset()
         self.frame = 0
         self.is_speech = 0
-        self.end_utterance(0)
+        self._end_utterance(0)
 
     @micropython.viper
     def push(self, pcm: object, at: int, end: int) -> int:
@@ -59,17 +58,24 @@ class FrontEnd:
         framer = self.framer
         at = int(framer.take(pcm, at, end))
         if int(framer.filled) > int(framer.window_samples):
-            spectrum = self.spectrum
-            detector = self.detector
-            endpointer = self.endpointer
-            cepstra = self.cepstra
             framer.measure()
-            spectrum.analyse()
-            verdict = int(detector.judge())
-            cepstra.store(int(endpointer.next_slot()), spectrum.powers)
-            endpointer.add(verdict, int(framer.peak), int(framer.clipped))
-            framer.advance()
+            self.spectrum.analyse()
+            self.enter_frame()
         return at
+
+    @micropython.viper
+    def enter_frame(self):
+        """Put the frame that has been analysed behind those that are waiting."""
+        framer = self.framer
+        frame = int(self.endpointer.written)
+        verdict = 0
+        if int(framer.peak):
+            self.noise.update()
+        self.denoiser.store(frame, self.spectrum.powers)
+        if int(framer.peak):
+            verdict = int(self.detector.judge(frame))
+        self.endpointer.add(verdict, int(framer.peak), int(framer.clipped))
+        framer.advance()
 
     @micropython.viper
     def finish(self):
@@ -84,14 +90,14 @@ class FrontEnd:
         event = int(endpointer.release(int(self.split), int(self.sentence_complete)))
         if event == int(FRAME):
             if int(endpointer.frames) == int(endpointer.longest):
-                self.end_utterance(1)
+                self._end_utterance(1)
                 return int(ENDED)
             normaliser = self.normaliser
             self.frame = int(endpointer.read)
             normaliser.normalise(int(endpointer.read))
             self.is_speech = int(endpointer.take(int(self.sentence_complete)))
         elif event == int(ENDED):
-            self.end_utterance(0)
+            self._end_utterance(0)
             if int(endpointer.is_finished):
                 framer = self.framer
                 framer.restart()
@@ -99,7 +105,7 @@ class FrontEnd:
         return event
 
     @micropython.viper
-    def end_utterance(self, cut: int):
+    def _end_utterance(self, cut: int):
         endpointer = self.endpointer
         spectrum = self.spectrum
         normaliser = self.normaliser
@@ -110,4 +116,4 @@ class FrontEnd:
         self.cut = cut
         self.sentence_complete = -1
         endpointer.begin_utterance()
-        normaliser.end_utterance()
+        normaliser.begin_utterance()
