@@ -13,6 +13,9 @@ from julet_host.model.acoustic import AcousticModel
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
 
+MAX_LOOKAHEAD_MS = 300_000
+MAX_UTTERANCE_MS = 3_600_000
+
 _ONSET_MS = 40  # a shorter sound is a click
 
 
