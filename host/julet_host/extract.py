@@ -9,7 +9,7 @@ import numpy as np
 from julet.backend import FASTEST
 from julet.front_end import open_front_end
 from julet.image import Image
-from julet.kernels.endpointer import ENDED
+from julet.kernels.endpointer import ENDED, FRAME
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
 from julet_host.compile.front_end import BATCH, FrontEndSettings, compile_front_end
 from julet_host.compile.image import write_image
@@ -57,6 +57,7 @@ def utterances(front_end: Any, samples: np.ndarray, split: bool = True) -> Itera
         if event == ENDED:
             fixed = np.frombuffer(b"".join(rows), np.int32).reshape(-1, front_end.dims)
             yield Features((fixed - FEATURE_ZERO) / FEATURE_ONE, np.array(frames, int), np.array(is_speech, bool))
+        if event != FRAME:
             rows, frames, is_speech = [], [], []
         else:
             rows.append(bytes(front_end.features))

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from julet.result import Sentence
 
 _FRAME = 1  # from the front end's `pull`; 0 is nothing yet, and 2 the end of an utterance
+_RESTARTED = 3  # the frames so far were background
 _BYTE_BUFFERS = bytes, bytearray
 
 
@@ -136,6 +137,8 @@ class Recognizer:
                     self._step()
                 self._frames += 1
                 self._end_frame = front.frame + 1
+            elif event == _RESTARTED:
+                self._frames = 0
             else:
                 self._results.append(self._conclude())
                 self._frames = 0
@@ -173,6 +176,8 @@ class Recognizer:
         accepted = [result for result in results if not result.rejected]
         best = max(accepted or results, key=lambda result: result.confidence)
         best.others = [result for result in results if result is not best]
+        if accepted:
+            self.front.learn()
         return best
 
     def _result_of(self, search: "Any") -> Result:

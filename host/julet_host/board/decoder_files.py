@@ -12,7 +12,9 @@ from julet_host.errors import InputError
 PACKAGE = Path(julet.__file__).parent
 MPY_VERSION = 6, 3  # of MicroPython 1.23 and later
 # By their numbers in `sys.implementation._mpy`.
-ARCHITECTURES = dict(enumerate("x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc".split(), 1))
+ARCHITECTURES = dict(
+    enumerate("x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc".split(), 1)
+)
 _HOST_ONLY = "kernels/checked.py"
 
 

@@ -56,7 +56,8 @@ def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: i
     end_pause = max(_frames(settings.end_pause_ms, config), reach + 2)
     trail = max(min(_frames(settings.trail_ms, config), end_pause - reach - 1), 1)
     lookahead = max(_frames(settings.lookahead_ms, config), reach)
-    capacity = max(lookahead, lead + onset) + reach + 2
+    background_age = lead + _frames(200, config)
+    capacity = max(lookahead, lead + onset, background_age) + reach + 2
     return {
         "capacity": capacity,
         "enabled": settings.endpointing != "off",
@@ -69,6 +70,9 @@ def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: i
         "hesitation": settings.hesitation_ms and max(_frames(settings.hesitation_ms, config), end_pause),
         "catch_up": lookahead // (end_pause - trail) + 2,
         "longest": max(_frames(settings.longest_ms, config), 1),
+        "background_gap": log_units(20) >> 8,
+        "background_age": background_age,
+        "levels": Arena(capacity),
         "marks": Arena(capacity),
         "peaks": Arena(2 * capacity),
         "clips": Arena(capacity),
@@ -81,8 +85,9 @@ def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
         "threshold": log_units(settings.threshold_db),
         "hiss_crossings": round(3000 * shift_s),
         "span": log_units(30),
-        "fade": log_units(5 * shift_s),
+        "fade": log_units(2 * shift_s),
         "drop": log_units(8),
+        "least_peak": 8,
         "uses_gmm": settings.endpointing == "gmm",
         "gmm_margin": 0,
     }

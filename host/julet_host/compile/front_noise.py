@@ -42,7 +42,9 @@ def _mixing_tables(bands: int) -> Part:
     variance = slope**2 * _SPEECH_VARIANCE + (1 - slope) ** 2 * _NOISE_VARIANCE
     gain = slope * _SPEECH_VARIANCE / variance
     half_cost = _COST_PER_NAT / 2 * min(1, _INDEPENDENT_BANDS / bands)
-    behind_nats = (np.arange(_SHARE_NATS * _COST_PER_NAT >> denoiser.SHARE_SHIFT) << denoiser.SHARE_SHIFT) / _COST_PER_NAT
+    behind_nats = (
+        np.arange(_SHARE_NATS * _COST_PER_NAT >> denoiser.SHARE_SHIFT) << denoiser.SHARE_SHIFT
+    ) / _COST_PER_NAT
 
     def byte_table(values: np.ndarray) -> np.ndarray:
         return np.rint(values).clip(0, 255).astype(np.uint8)

@@ -82,7 +82,9 @@ class VectorPlan:
         shares = np.zeros(self.statics)
         if self.config.base == "MFCC":
             orders = np.arange(1, self.config.cepstra + 1)
-            shares[orders if self.config.style == "sphinx" else orders - 1] = np.take(_PRIOR_SHARES, orders, mode="clip")
+            shares[orders if self.config.style == "sphinx" else orders - 1] = np.take(
+                _PRIOR_SHARES, orders, mode="clip"
+            )
         return shares
 
     def _projection(self) -> Part:

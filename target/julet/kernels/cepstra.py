@@ -55,7 +55,9 @@ class Cepstra:
                 total += (powers[channel] - _LOG_ZERO) * ((basis[row + channel] ^ 0x8000) - 0x8000)
             row += inputs
             total >>= 10
-            results[index] = VECTOR_ZERO + (-_LARGEST if total < -_LARGEST else (total if total < _LARGEST else _LARGEST))
+            results[index] = VECTOR_ZERO + (
+                -_LARGEST if total < -_LARGEST else (total if total < _LARGEST else _LARGEST)
+            )
 
     @micropython.viper
     def _load(self, first: int, last: int, end: int):

@@ -21,6 +21,7 @@ class Detector:
     span: int  # what is this far below the recent speech is breath or echo
     fade: int  # how much of the recent speech's level is forgotten each frame
     drop: int  # a floor that falls this far below the opening frames shows that they were speech
+    least_peak: int
     uses_gmm: int
     gmm_margin: int
     noise_crossings: int  # in 1/16
@@ -39,7 +40,7 @@ class Detector:
         noise = self.noise
         level = int(noise.level)
         loudest = int(self.loudest) - int(self.fade)
-        self.loudest = loudest if loudest > level else level
+        self.loudest = loudest if loudest > level else loudest + ((level - loudest) >> 3)
         if int(noise.frames) <= 3:
             self.opening = level
             self.noise_crossings = int(self.framer.crossings) << 4
@@ -53,7 +54,7 @@ class Detector:
         if int(noise.excess) <= threshold:
             self.noise_crossings = int(self.noise_crossings) + extra_crossings
             return NOT_SPEECH
-        if level < loudest - int(self.span):
+        if level < loudest - int(self.span) or int(self.framer.peak) < int(self.least_peak):
             return NOT_SPEECH
         if int(self.uses_gmm) and int(self.denoiser.speech_margin(frame)) < int(self.gmm_margin):
             return NOT_SPEECH

@@ -10,6 +10,7 @@ from julet.kernels.viper import const, micropython, ptr8, ptr16
 NOTHING = const(0)
 FRAME = const(1)
 ENDED = const(2)
+RESTARTED = const(3)  # the frames given so far were background; the utterance starts with the next
 KEPT = const(1)  # marks of a frame
 SPOKEN = const(2)
 MUTED = const(4)  # digital silence
@@ -31,6 +32,9 @@ class Endpointer:
     hesitation: int  # the end pause while the decoder is in mid-sentence; 0 leaves the decoder out
     catch_up: int  # frames released for each new one during a pause
     longest: int
+    background_gap: int  # what lies this far below a later sound was background, in the unit of `levels`
+    background_age: int  # if it is also this many frames older
+    levels: ptr8
     marks: ptr8
     peaks: ptr16
     clips: ptr8
@@ -44,6 +48,9 @@ class Endpointer:
     is_ending: int
     is_finished: int
     has_kept: int
+    is_restarting: int
+    earlier_level: int  # the highest of the frames that are old enough to be background
+    louder_run: int
     complete_frames: int  # how long the decoder has been in the silence after a sentence
     # Of the utterance:
     frames: int
@@ -63,6 +70,9 @@ class Endpointer:
         self.is_ending = 0
         self.is_finished = 0
         self.has_kept = 0
+        self.is_restarting = 0
+        self.earlier_level = 0
+        self.louder_run = 0
         self.begin_utterance()
 
     @micropython.viper
@@ -74,11 +84,7 @@ class Endpointer:
         self.clipped = 0
 
     @micropython.viper
-    def next_slot(self) -> int:
-        return int(self.written) % int(self.capacity)
-
-    @micropython.viper
-    def mark(self, first: int, mark: int):
+    def _mark(self, first: int, mark: int):
         """Mark the frames from `first` on, as far as they are still waiting."""
         marks = ptr8(self.marks)
         capacity = int(self.capacity)
@@ -90,14 +96,15 @@ class Endpointer:
         self.has_kept = 1
 
     @micropython.viper
-    def add(self, verdict: int, peak: int, clipped: int):
+    def add(self, verdict: int, level: int, peak: int, clipped: int):
         """Enter the newest frame, with the detector's verdict on it."""
         marks = ptr8(self.marks)
         peaks = ptr16(self.peaks)
         clips = ptr8(self.clips)
-        slot = int(self.next_slot())
+        slot = int(self.written) % int(self.capacity)
         marks[slot] = (SPOKEN if verdict else 0) if peak else MUTED
         peaks[slot] = peak
+        ptr8(self.levels)[slot] = level
         clips[slot] = clipped if clipped < 255 else 255
         written = int(self.written) + 1
         self.written = written
@@ -106,32 +113,52 @@ class Endpointer:
         self.run = run if run <= onset else onset + 1
         pause = 0
         if verdict == int(SPEECH_FROM_START) and written <= int(self.lookahead):
-            self.mark(0, KEPT | SPOKEN)
+            self._mark(0, KEPT | SPOKEN)
             self.is_open = 1
         elif run >= onset:
-            self.mark(written - (onset + int(self.lead) if run == onset else 1), KEPT)
+            self._mark(written - (onset + int(self.lead) if run == onset else 1), KEPT)
             self.is_open = 1
         elif int(self.is_open):
             pause = int(self.pause)
             if pause < _REWIND_AT:
                 pause += 1
             if pause <= int(self.trail):
-                self.mark(written - 1, KEPT)
+                self._mark(written - 1, KEPT)
         self.pause = pause
         self.credit = 0
         if int(self.enabled) == 0:
-            self.mark(written - 1, KEPT)
+            self._mark(written - 1, KEPT)
         elif pause >= int(self.trail):
             self.credit = int(self.catch_up)
+        elif int(self.is_open):
+            self._drop_background(level)
+
+    @micropython.viper
+    def _drop_background(self, level: int):
+        """Start again when a sound comes that is far louder than the utterance so far, which was talk or rustle."""
+        marks = ptr8(self.marks)
+        capacity = int(self.capacity)
+        old = int(self.written) - int(self.background_age)
+        if old >= 0 and marks[old % capacity] & KEPT and ptr8(self.levels)[old % capacity] > int(self.earlier_level):
+            self.earlier_level = ptr8(self.levels)[old % capacity]
+        is_louder = 1 if level > int(self.earlier_level) + int(self.background_gap) else 0
+        self.louder_run = int(self.louder_run) + 1 if is_louder else 0
+        if int(self.louder_run) == 2 * int(self.onset):
+            self.earlier_level = level
+            self.louder_run = 0
+            for frame in range(int(self.read), old):
+                marks[frame % capacity] = marks[frame % capacity] & MUTED
+            if int(self.frames) and int(self.read) <= old:
+                self.is_restarting = 1
 
     @micropython.viper
     def finish(self):
         if int(self.has_kept) == 0:
-            self.mark(0, KEPT)  # a short clip that holds nothing but speech has no noise to stand out from
+            self._mark(0, KEPT)  # a short clip that holds nothing but speech has no noise to stand out from
         self.is_finished = 1
 
     @micropython.viper
-    def is_over(self, sentence_complete: int) -> int:
+    def _is_over(self, sentence_complete: int) -> int:
         """Whether the open utterance of a stream has reached its end pause."""
         pause = int(self.pause)
         if int(self.hesitation) == 0:
@@ -147,13 +174,17 @@ class Endpointer:
         capacity = int(self.capacity)
         written = int(self.written)
         read = int(self.read)
-        if split and int(self.is_open) and int(self.is_over(sentence_complete)):
+        if int(self.is_restarting):
+            self.is_restarting = 0
+            return RESTARTED
+        if split and int(self.is_open) and int(self._is_over(sentence_complete)):
             self.is_ending = 1
         is_draining = int(self.is_ending) | int(self.is_finished)
         if is_draining and read >= int(self.kept_end):
             self.is_ending = 0
             self.is_open = 0
             self.run = 0
+            self.earlier_level = 0
             return ENDED
         # A frame is passed over only when no later onset can claim it.
         undecided = written - int(self.lead) - int(self.onset)
@@ -164,7 +195,7 @@ class Endpointer:
         self.read = read
         if read == written or marks[read % capacity] & KEPT == 0:
             if read > _REWIND_AT and int(self.is_open) == 0:
-                self.rewind()
+                self._rewind()
             return NOTHING
         if is_draining == 0 and written - read <= int(self.lookahead):
             if int(self.credit) == 0 or written - read <= int(self.reach):
@@ -173,7 +204,7 @@ class Endpointer:
         return FRAME
 
     @micropython.viper
-    def rewind(self):
+    def _rewind(self):
         back = (int(self.read) // int(self.capacity) - 2) * int(self.capacity)
         self.read = int(self.read) - back
         self.written = int(self.written) - back

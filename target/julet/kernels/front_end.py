@@ -2,7 +2,7 @@
 
 from julet.kernels.denoiser import Denoiser
 from julet.kernels.detector import Detector
-from julet.kernels.endpointer import ENDED, FRAME, Endpointer
+from julet.kernels.endpointer import ENDED, FRAME, RESTARTED, Endpointer
 from julet.kernels.framer import Framer
 from julet.kernels.noise_floor import NoiseFloor
 from julet.kernels.normaliser import Normaliser
@@ -74,7 +74,7 @@ class FrontEnd:
         self.denoiser.store(frame, self.spectrum.powers)
         if int(framer.peak):
             verdict = int(self.detector.judge(frame))
-        self.endpointer.add(verdict, int(framer.peak), int(framer.clipped))
+        self.endpointer.add(verdict, int(self.noise.level) >> 8, int(framer.peak), int(framer.clipped))
         framer.advance()
 
     @micropython.viper
@@ -85,7 +85,7 @@ class FrontEnd:
 
     @micropython.viper
     def pull(self) -> int:
-        """NOTHING (0), FRAME (1) or ENDED (2)."""
+        """NOTHING (0), FRAME (1), ENDED (2) or RESTARTED (3)."""
         endpointer = self.endpointer
         event = int(endpointer.release(int(self.split), int(self.sentence_complete)))
         if event == int(FRAME):
@@ -96,6 +96,8 @@ class FrontEnd:
             self.frame = int(endpointer.read)
             normaliser.normalise(int(endpointer.read))
             self.is_speech = int(endpointer.take(int(self.sentence_complete)))
+        elif event == int(RESTARTED):
+            self._end_utterance(0)
         elif event == int(ENDED):
             self._end_utterance(0)
             if int(endpointer.is_finished):
@@ -103,6 +105,11 @@ class FrontEnd:
                 framer.restart()
                 endpointer.reset()
         return event
+
+    @micropython.viper
+    def learn(self):
+        """The utterance that has ended was speech, so the prior of the cepstral mean may learn from it."""
+        self.normaliser.learn()
 
     @micropython.viper
     def _end_utterance(self, cut: int):
