@@ -32,6 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         help=f"how far speech stands out from the noise, averaged over the channels (default: {defaults.threshold_db})",
     )
+    add(
+        "--background-db",
+        type=within(0.0, 60.0),
+        metavar="DB",
+        help=f"drop what comes before speech this much louder; 0 keeps it (default: {defaults.background_db})",
+    )
     for name, low, high, summary in _DURATIONS:
         flag = "--" + name.replace("_", "-")
         add(flag, type=within(low, high), metavar="MS", help=f"{summary} (default: {getattr(defaults, name)})")

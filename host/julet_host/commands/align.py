@@ -18,6 +18,7 @@ import numpy as np
 from julet_host.alignment.recordings import FeatureSource
 from julet_host.alignment.viterbi import Alignment, Segment, align
 from julet_host.commands import _front_end_options, _model_options
+from julet_host.compile.front_end import FrontEndSettings
 from julet_host.errors import InputError, Place
 from julet_host.formats.textgrid import format_textgrid
 from julet_host.formats.transcripts import Transcript, read_transcript_text
@@ -26,6 +27,9 @@ from julet_host.output import write_file
 
 _LEVELS = ("word", "phone", "state")
 _PAUSE = "<sil>"
+
+# Boundaries are those of the audio as it is, and every word of a transcript is wanted, however quiet.
+_AS_RECORDED = FrontEndSettings(denoise=False, prior_ms=0, background_db=0)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -101,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
     transcript = _transcript(args)
     model = _model_options.model_from(args)
     lexicon = _model_options.lexicon_from(args, dict.fromkeys(transcript.words, transcript.place), model)
-    recording = FeatureSource(model, _front_end_options.settings_from(args)).read(args.audio)
+    recording = FeatureSource(model, _front_end_options.settings_from(args, _AS_RECORDED)).read(args.audio)
     try:
         alignment = align(model, recording.features.vectors, [lexicon[word] for word in transcript.words], args.pauses)
     except InputError as error:

@@ -24,7 +24,8 @@ class FrontEndSettings:
     """How to listen. docs/noise.md explains each setting."""
 
     endpointing: Literal["off", "level", "gmm"] = "level"  # what tells speech from noise
-    threshold_db: float = 1.0  # of speech over the noise floor
+    threshold_db: float = 0.5  # of speech over the noise floor
+    background_db: float = 20.0  # speech this much louder than the utterance so far starts it again; 0 never does
     lead_ms: int = 200  # kept before speech
     trail_ms: int = 200  # and after it
     end_pause_ms: int = 500
@@ -70,7 +71,7 @@ def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: i
         "hesitation": settings.hesitation_ms and max(_frames(settings.hesitation_ms, config), end_pause),
         "catch_up": lookahead // (end_pause - trail) + 2,
         "longest": max(_frames(settings.longest_ms, config), 1),
-        "background_gap": log_units(20) >> 8,
+        "background_gap": log_units(settings.background_db) >> 8 or 256,
         "background_age": background_age,
         "levels": Arena(capacity),
         "marks": Arena(capacity),
@@ -87,7 +88,7 @@ def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
         "span": log_units(30),
         "fade": log_units(2 * shift_s),
         "drop": log_units(8),
-        "least_peak": 8,
+        "least_peak": 4,
         "uses_gmm": settings.endpointing == "gmm",
         "gmm_margin": 0,
     }
