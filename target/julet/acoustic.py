@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from julet.image import Image
 
 
-def open_terms(image: "Image", backend: str, features: "Any") -> "Any":
-    terms = image.bind("terms", kernels("gaussians", backend).Terms())
+def open_terms(image: "Image", backend: str, features: "Any", part: str = "terms") -> "Any":
+    terms = image.bind(part, kernels("gaussians", backend).Terms())
     terms.features = features
     return terms
 

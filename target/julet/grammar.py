@@ -32,6 +32,7 @@ class Search:
         kernel.history = self._history = image.bind(prefix + "history", kernels("history", backend).History())
         self._history.tokens = self._tokens
         kernel.separates_sentences = int(nbest > 1)
+        kernel.allowance = image.fields("judge")["stretch_allowance"] * self._tokens.stride
         kernel.history_full = 0
         kernel.begin()
         self._nbest = nbest
@@ -70,11 +71,11 @@ class Search:
         kernel, tokens = self.kernel, self._tokens
         sentences: list = []
         token = kernel.next_final(-1)
-        self.shortfall = kernel.final_cost(token) if token >= 0 else 0  # behind the best unfinished path
         while token >= 0 and len(sentences) < self._nbest:
             label = u32(tokens.network.node_label, u32(tokens.nodes, token))
             last = label, end_frame, tokens.total + kernel.final_cost(token), garbage_cost
             sentence = self._sentence(u16(tokens.links, 4 * token + 3), last)
+            sentence.shortfall, sentence.worst_stretch = kernel.final_cost(token), kernel.worst_stretch
             if not any([sentence.text == other.text and sentence.grammar == other.grammar for other in sentences]):
                 sentences.append(sentence)
             token = kernel.next_final(token)

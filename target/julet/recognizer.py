@@ -1,9 +1,8 @@
 """The recogniser: PCM in, results out."""
 
-from julet.acoustic import open_mixtures, open_scorer, open_terms
-from julet.backend import FASTEST, kernels
-from julet.front_end import open_front_end
+from julet.backend import FASTEST
 from julet.image import Image
+from julet.pipeline import open_pipeline
 from julet.rejection import Judge
 from julet.result import Result
 
@@ -13,9 +12,8 @@ if TYPE_CHECKING:
 
     from julet.result import Sentence
 
-_FRAME = 1  # from the front end's `pull`; 0 is nothing yet, and 2 the end of an utterance
-_RESTARTED = 3  # the frames so far were background
 _BYTE_BUFFERS = bytes, bytearray
+_NO_SAMPLES = bytearray(2)
 
 
 class Recognizer:
@@ -31,28 +29,26 @@ class Recognizer:
         self.backend = backend = backend or FASTEST
         self.reject = reject
         self.image = image = Image(image, FASTEST)
-        application = image.fields("application")
-        self.front = front = open_front_end(image, backend)
-        front.split = int(split)
-        if backend == "float32":
-            backend = FASTEST  # for the search, which is the same
-        self.sample_rate = front.sample_rate
-        self._terms = open_terms(image, backend, front.features)
-        self._scorer = open_scorer(image, backend, self._terms, self.backend == "float32")
-        self._garbage = image.bind("garbage", kernels("garbage", backend).Garbage())
-        self._garbage.model = open_mixtures(image, backend, "garbage_model", self._terms)
-        self._judge = Judge(image.fields("judge"))
-        self.searches = []
-        for number, kind in enumerate(str(application["searches"], "utf-8").split()):
-            # Imported by name, so that a grammar application never loads the N-gram code.
-            module = __import__("julet." + kind, None, None, [kind])
-            self.searches.append(module.Search(image, backend, "s%d_" % number, self._scorer, front.features, nbest))
-        self._kernels = [search.kernel for search in self.searches]
-        self._stride = application["stride"]
+        self._pipeline, self.searches, classifier = open_pipeline(image, backend, nbest)
+        self._judge = Judge(image.fields("judge"), classifier)
+        self.front = self._pipeline.front
+        self.front.split = int(split)
+        self.sample_rate = self.front.sample_rate
         self._results: list = []
         self._view: memoryview | None = None
         self._view_item_bytes = 0
         self.reset()
+
+    @property
+    def sensitivity(self) -> float:
+        """From 0 to 1. A sentence is accepted when its confidence is at least 1 minus this."""
+        return self._judge.sensitivity
+
+    @sensitivity.setter
+    def sensitivity(self, value: float) -> None:
+        if not 0 <= value <= 1:
+            raise ValueError("sensitivity is from 0 to 1")
+        self._judge.sensitivity = value
 
     @property
     def grammars(self) -> list:
@@ -83,7 +79,7 @@ class Recognizer:
         """Forget all audio, and all that was learnt from it."""
         self.front.reset()
         self._results.clear()
-        self._frames = self._first_frame = self._end_frame = 0
+        self._pipeline.frames = 0
         self._overlong = False
 
     def feed(self, block: "Any") -> Result | None:
@@ -91,12 +87,18 @@ class Recognizer:
         item_bytes = getattr(block, "itemsize", 0) or self._item_bytes(block)
         if item_bytes > 2 or len(block) * item_bytes & 1:
             raise ValueError("a block must hold whole 16-bit samples")
-        end = len(block) * item_bytes >> 1
+        self._decode(block, len(block) * item_bytes >> 1)
+        return self._results.pop(0) if self._results and not self._overlong else None
+
+    def _decode(self, block: "Any", end: int) -> None:
         at = 0
-        while at < end and not self._overlong:
-            at = self.front.push(block, at, end)
-            self._drain()
-        return None if self._overlong else self.poll()
+        while not self._overlong:
+            at = self._pipeline.run(block, at, end)
+            if at < 0:
+                return
+            self._results.append(self._conclude())
+            self._pipeline.frames = 0
+            self._overlong = bool(self.front.cut) and not self.front.split
 
     def _item_bytes(self, block: "Any") -> int:
         """MicroPython has no `itemsize`. Measuring a memoryview allocates, so one that is fed again is remembered."""
@@ -114,7 +116,9 @@ class Recognizer:
         """End the input. There is always a result, if only a rejection. Times then start again from zero."""
         waiting = len(self._results)
         self.front.finish()
-        self._drain()
+        self._decode(_NO_SAMPLES, 0)
+        while self._overlong and self.front.pull():
+            pass
         self._overlong = False
         if waiting and len(self._results) > waiting and self._results[-1].rejected == "silence":
             self._results.pop()
@@ -122,44 +126,7 @@ class Recognizer:
 
     def partial(self) -> "Sentence | None":
         """The words so far, or None between utterances."""
-        return self._timed(self.searches[0].partial(), self.searches[0]) if self._frames else None
-
-    def _drain(self) -> None:
-        front = self.front
-        while True:
-            event = front.pull()
-            if not event:
-                return
-            if self._overlong:
-                continue
-            if event == _FRAME:
-                if self._frames % self._stride == 0:
-                    self._step()
-                self._frames += 1
-                self._end_frame = front.frame + 1
-            elif event == _RESTARTED:
-                self._frames = 0
-            else:
-                self._results.append(self._conclude())
-                self._frames = 0
-                self._overlong = bool(front.cut) and not front.split
-
-    def _step(self) -> None:
-        front = self.front
-        if not self._frames:
-            self._first_frame = front.frame
-            self._garbage.total = 0
-            for kernel in self._kernels:
-                kernel.begin()
-        self._terms.tabulate()
-        garbage_cost = self._garbage.step()
-        for kernel in self._kernels:
-            kernel.expand(front.frame, garbage_cost)
-        self._scorer.score()
-        complete = -1
-        for kernel in self._kernels:
-            complete = max(complete, kernel.advance())
-        front.sentence_complete = complete
+        return self._timed(self.searches[0].partial(), self.searches[0]) if self._pipeline.frames else None
 
     def _seconds(self, frame: int) -> float:
         return frame * self.front.shift_samples * 1000 // self.sample_rate / 1000
@@ -180,20 +147,24 @@ class Recognizer:
             self.front.learn()
         return best
 
+    def _objection(self, search: "Any", sentences: list) -> str | None:
+        if not sentences:
+            return "no words" if search.rates_itself else "incomplete"
+        return self._judge.objection_to_sentence(sentences[0]) if self.reject and not search.rates_itself else None
+
     def _result_of(self, search: "Any") -> Result:
-        front = self.front
-        heard = self._frames and front.speech_frames
-        sentences = search.finish(self._end_frame, self._garbage.total) if self._frames else []
-        result = Result([self._timed(sentence, search) for sentence in sentences])
-        if not heard and (self.reject or not sentences):
+        front, pipeline = self.front, self._pipeline
+        sentences = search.finish(pipeline.end_frame, pipeline.garbage.total) if pipeline.frames else []
+        if not front.speech_frames and (self.reject or not sentences):
             result = Result([])
             result.rejected = "silence"
-        elif not sentences:
-            result.rejected = "no words" if search.rates_itself else "incomplete"
-        elif self.reject and not search.rates_itself:
-            result.rejected = self._judge.objection(result, front, search.shortfall)
-        if self._frames:
+        else:
+            result = Result([self._timed(sentence, search) for sentence in sentences])
+            result.rejected = (self.reject and self._judge.objection_to_sound(front)) or self._objection(
+                search, sentences
+            )
+        if pipeline.frames:
             search.annotate(result)
-            result.start, result.end = self._seconds(self._first_frame), self._seconds(self._end_frame)
+            result.start, result.end = self._seconds(pipeline.first_frame), self._seconds(pipeline.end_frame)
         result.level_db, result.clipped_samples, result.cut = front.level_db, front.clipped_samples, bool(front.cut)
         return result

@@ -36,6 +36,8 @@ class Sentence:
         self.slots = slots or {}
         self.grammar = grammar
         self.confidence = 0.0
+        self.shortfall = 0  # the cost by which it trails the best path, which may be in mid-sentence
+        self.worst_stretch = 0  # the most that the best path lost to the garbage model in one run of frames
 
     def to_dict(self) -> dict:
         return {

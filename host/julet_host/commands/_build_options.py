@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from julet_host.commands._numbers import within
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--gms-states", type=within(1, 0xFFFF), metavar="K", help="monophone states selected in each frame")
     add("--gms-beam", type=beam, metavar="NATS", help="nor are those selected that are this far behind the best")
     add("--gms-gaussians", type=count, metavar="N", help="size of each pre-selection codebook")
+    add("--gms-interval", type=within(1, 4), metavar="STEPS", help="how long one pre-selection serves")
     add("--neighbours", type=within(0, 255), metavar="K", help="Gaussians measured in a state; 0 is all")
     add("--top", type=count, metavar="N", help="Gaussians mixed in each stream")
     add("--pruning", choices=["none", "safe", "beam", "heuristic"], help="Gaussian pruning")
@@ -36,6 +38,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--parallel", action="store_true", default=None, help="search each grammar apart, with a result for each")
     add("--keep-phones", action="store_true", default=None, help="keep each word's phones for its results")
     add("--no-pruning", action="store_true", help="no beams and no selection: slow and large, for comparisons")
+    add = parser.add_argument_group("rejection").add_argument
+    add("--sensitivity", type=within(0.0, 1.0), metavar="0..1", help="a higher one accepts more (default: 0.5)")
+    add("--reject-shorter-ms", type=within(0, 600000), metavar="MS", help="reject less speech than this")
+    add("--reject-longer-ms", type=within(0, 600000), metavar="MS", help="reject more speech than this")
+    add("--reject-below-db", type=within(-100, 0), metavar="DBFS", help="reject what peaks lower than this")
+    add("--gmm", dest="gmm_path", type=Path, metavar="HMMDEFS", help="a GMM for each class of sound, in HTK format")
+    add("--gmm-reject", type=lambda text: tuple(text.split(",")), metavar="A,B", help="the classes to reject")
 
 
 def overridden(settings: _Settings, args: argparse.Namespace) -> _Settings:

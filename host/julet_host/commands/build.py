@@ -79,7 +79,11 @@ def _settings(args: argparse.Namespace) -> Settings:
     if args.addlog_path:
         acoustic = replace(acoustic, addlog=read_addlog(args.addlog_path))
     dictation = _build_options.overridden(defaults.dictation, args)
-    return Settings(_front_end_options.settings_from(args, defaults.front_end), acoustic, search, dictation)
+    rejection = _build_options.overridden(defaults.rejection, args)
+    if args.gmm_path:
+        rejection = replace(rejection, gmm=read_acoustic_model(args.gmm_path))
+    front_end = _front_end_options.settings_from(args, defaults.front_end)
+    return Settings(front_end, acoustic, search, dictation, rejection)
 
 
 def run(args: argparse.Namespace) -> int:

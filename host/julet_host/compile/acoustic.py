@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from julet_host.compile.costs import addlog_table, to_cost
-from julet_host.compile.garbage import garbage_codebooks
+from julet_host.compile.costs import addlog_table, cost_gap, to_cost
+from julet_host.compile.garbage import GarbageModel
 from julet_host.compile.gaussian_tables import GaussianTables, neighbours_part
 from julet_host.compile.image import Arena, Part, starts
 from julet_host.compile.mixture_set import MAX_GAUSSIANS, Gatherer, Monophone, SharedCodebook, families
@@ -18,7 +18,6 @@ _MAX_STATES = 0xFFFE
 _PRUNING_METHODS = {"safe": 1, "beam": 2, "heuristic": 3}
 _PRUNING_MARGIN_NATS = 4.0
 _PRESELECTION_TOP = 2
-_WIDEST_BEAM_NATS = 1000.0  # wider than any two state costs can differ
 
 
 @dataclass
@@ -26,6 +25,7 @@ class CompiledStates:
     parts: dict[str, Part]
     numbers: dict[int, int]  # the image's number for each of the model's states
     frame_nats: float  # the constant that every state's cost leaves out
+    ideal_margin: float  # of a state over the garbage model, in nats a frame
 
 
 @dataclass
@@ -83,8 +83,10 @@ def _scorer_part(kin: list[_Family], streams: int, preselects: int, settings: Ac
     return {
         "preselects": preselects,
         "selected": selected,
-        "selection_beam": to_cost(min(settings.gms_beam, _WIDEST_BEAM_NATS) if selects else _WIDEST_BEAM_NATS),
+        "selection_beam": cost_gap(settings.gms_beam if selects else np.inf),
         "backoff_cost": to_cost(settings.gms_backoff),
+        "interval": settings.gms_interval,
+        "age": 0,
         "groups": groups,
         "state_group": np.concatenate(state_group).astype(np.uint16),
         "group_chain": Arena(2 * groups),
@@ -127,17 +129,14 @@ def compile_states(
     preselects = largest > 1 and (settings.gms != "off" or settings.neighbours > 0)
     small = _preselection_model(model, kin, settings) if preselects else []
 
-    garbage = garbage_codebooks(model, gatherer, 1)
-    garbage_states = sum(codebook.state_count for codebook in garbage)
-    tables = GaussianTables(model.streams, gatherer.stand_ins, codebooks + small + garbage)
-    frame_nats = min(float((codebook.exponents @ tables.stream_constants).min()) for codebook in codebooks)
-    top_beam = to_cost(min(settings.top_beam, _WIDEST_BEAM_NATS))
+    garbage = GarbageModel(model, gatherer)
+    tables = GaussianTables(model.streams, gatherer.stand_ins, [*codebooks, *small, garbage.codebook])
     parts: dict[str, Part] = {
         "terms": tables.terms_part(),
         "addlog": {"table": addlog_table() if settings.addlog is None else settings.addlog},
-        "garbage_model": tables.mixtures_part(garbage, 8, _PRESELECTION_TOP, top_beam, frame_nats),
-        "garbage": {"states": garbage_states, "stride": all_settings.search.stride, "costs": Arena(2 * garbage_states)},
-        "mixtures": tables.mixtures_part(codebooks, settings.weight_bits, settings.top, top_beam, frame_nats),
+        "garbage_model": tables.mixtures_part([garbage.codebook], 4, 1, 0),
+        "garbage": garbage.part(all_settings.search.stride),
+        "mixtures": tables.mixtures_part(codebooks, settings.weight_bits, settings.top, settings.top_beam),
         "scorer": _scorer_part(kin, len(model.streams), preselects * (2 if settings.gms == "all" else 1), settings),
         "requests": {
             "count": 0,
@@ -147,7 +146,7 @@ def compile_states(
         },
     }
     if preselects:
-        parts["preselection"] = tables.mixtures_part(small, 8, _PRESELECTION_TOP, top_beam, frame_nats)
+        parts["preselection"] = tables.mixtures_part(small, 8, _PRESELECTION_TOP, settings.top_beam)
     if preselects and settings.neighbours:
         parts["mixtures"] |= _neighbours(kin, small, settings.neighbours)
     if settings.pruning != "none":
@@ -160,4 +159,5 @@ def compile_states(
     if settings.keep_float:
         parts["float_model"] = _float_part(codebooks)
     states = [state for by_codebook in order for states in by_codebook for state in states]
-    return CompiledStates(parts, {state: number for number, state in enumerate(states)}, frame_nats)
+    numbers = {state: number for number, state in enumerate(states)}
+    return CompiledStates(parts, numbers, tables.frame_nats, garbage.ideal_margin())

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from julet_host.compile.acoustic import compile_states
-from julet_host.compile.costs import to_cost
 from julet_host.compile.front_end import compile_front_end
 from julet_host.compile.grammar_search import GrammarSearch
 from julet_host.compile.image import Part, write_image
 from julet_host.compile.mixture_set import Monophone
+from julet_host.compile.rejection import rejection_parts
 from julet_host.compile.settings import Settings
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
@@ -37,7 +37,7 @@ def grammar_searches(model: AcousticModel, grammars: list[tuple[Grammar, Lexicon
 
 
 def _plain_settings(settings: Settings) -> dict[str, object]:
-    chosen = vars(settings.acoustic) | vars(settings.search)
+    chosen = vars(settings.acoustic) | vars(settings.search) | vars(settings.rejection)
     return {name: value for name, value in chosen.items() if isinstance(value, int | float | str)}
 
 
@@ -54,13 +54,12 @@ def link(model: AcousticModel, searches: Sequence[Search], settings: Settings) -
     parts: dict[str, Part] = {
         "application": {
             "searches": " ".join(search.kind for search in searches).encode(),
-            "stride": settings.search.stride,
             "frame_millinats": round(1000 * states.frame_nats),  # what each frame's cost leaves out of the likelihood
             "about": json.dumps(about, ensure_ascii=False).encode(),
         },
         **compile_front_end(model.features, settings.front_end, model),
         **states.parts,
-        "judge": {"even_margin": to_cost(-2), "margin_scale": to_cost(1)},
+        **rejection_parts(model, settings.rejection, states.ideal_margin),
     }
     for number, search in enumerate(searches):
         parts |= {f"s{number}_{name}": part for name, part in search.parts(states.numbers, settings).items()}

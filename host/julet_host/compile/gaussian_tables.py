@@ -6,6 +6,7 @@ import numpy as np
 
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
 from julet.result import COST_PER_NAT
+from julet_host.compile.costs import cost_gap
 from julet_host.compile.image import Arena, Part, starts
 from julet_host.compile.merge import join
 from julet_host.compile.mixture_set import MAX_GAUSSIANS, SharedCodebook
@@ -14,7 +15,7 @@ from julet_host.errors import InputError
 
 _LEVELS = 4096
 _RUN = 13
-_PRECISION_SCALE = 2**17 * np.sqrt(COST_PER_NAT / 2)
+_PRECISION_SCALE = 2**16 * np.sqrt(COST_PER_NAT / 2)
 _MAX_ROW = 4096  # Gaussians in all streams of a codebook
 _MARGIN_DEVIATIONS = 5
 
@@ -43,10 +44,10 @@ def _scale(words: Codewords, stand_in: float | None) -> _Scale:
     origin = FEATURE_ZERO + round(low * FEATURE_ONE)
     if not 0 <= origin < 1 << 25:
         raise InputError(f"the model has a mean near {low:.0f}, and features reach only to 4096; rescale its features")
-    precisions = np.rint(_PRECISION_SCALE * step / deviations).clip(1, 0xFFFF)
+    precisions = np.rint(_PRECISION_SCALE * step / deviations).clip(1, 0x7FFF)
     log_deviations = np.log(_PRECISION_SCALE * step / precisions)
     # The decoder rounds a feature down to its level, which is on average half a level too low.
-    means = np.rint((words.means - low) / step - (0.5 if shift else 0)).clip(0, _LEVELS - 1)
+    means = np.rint(8 * ((words.means - low) / step - (0.5 if shift else 0))).clip(0, 0x7FFF)
     floors = np.rint((log_deviations - log_deviations.min()) * COST_PER_NAT)
     means, precisions, floors = (np.resize(column, CODEWORDS) for column in (means, precisions, floors))
     return _Scale(origin, shift, means, precisions, floors, log_deviations.min() + 0.5 * np.log(2 * np.pi))
@@ -77,6 +78,8 @@ class GaussianTables:
             pieces = np.split(codes, starts([len(book) for book in books])[1:])
             self._codes.update({(id(book), stream): piece for book, piece in zip(codebooks, pieces, strict=True)})
         self.stream_constants = np.array([sum(scale.constant for scale in scales) for scales in self._scales])
+        # What every state's cost leaves out of its negative log likelihood.
+        self.frame_nats = min(float((each.exponents @ self.stream_constants).min()) for each in codebooks)
 
     @property
     def most_lanes(self) -> int:
@@ -99,16 +102,13 @@ class GaussianTables:
             "terms": Arena(2 * CODEWORDS * sum(self._lanes)),
         }
 
-    def mixtures_part(
-        self, codebooks: list[SharedCodebook], weight_bits: int, top_size: int, top_beam: int, frame_nats: float
-    ) -> Part:
-        """`frame_nats` is the constant that every state's cost leaves out."""
+    def mixtures_part(self, codebooks: list[SharedCodebook], weight_bits: int, top_size: int, top_beam: float) -> Part:
         streams = len(self._streams)
         books = [self._codes[id(codebook), stream] for codebook in codebooks for stream in range(streams)]
         top_size = min(top_size, max(map(len, books)))
         exponents = np.concatenate([codebook.exponents for codebook in codebooks])
         has_exponents = bool((exponents != 1).any())
-        exponent_costs = np.rint((exponents @ self.stream_constants - frame_nats) * COST_PER_NAT)
+        exponent_costs = np.rint((exponents @ self.stream_constants - self.frame_nats) * COST_PER_NAT)
         return {
             "streams": streams,
             "stream_term": (starts(self._lanes) * CODEWORDS).astype(np.uint16),
@@ -127,7 +127,7 @@ class GaussianTables:
             "exponents": np.rint(exponents * 256).astype(np.uint16) if has_exponents else b"",
             "exponent_costs": exponent_costs.clip(0, 0xFFFF).astype(np.uint16) if has_exponents else b"",
             "top_size": top_size,
-            "top_beam": top_beam,
+            "top_beam": cost_gap(top_beam),
             "top": Arena(4 * streams * top_size),
             "picks": Arena(4 * streams * top_size),
             "stream_picks": Arena(2 * streams),

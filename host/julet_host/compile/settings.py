@@ -22,6 +22,7 @@ class AcousticSettings:
     gms_states: int = 16  # monophone states whose triphones are scored in full
     gms_beam: float = 12.0  # nor are those that are this far behind the best
     gms_gaussians: int = 8  # in each stream of a pre-selection codebook
+    gms_interval: int = 1  # steps that one pre-selection serves
     gms_backoff: float = 0.0  # added to a monophone state's cost where it stands in
     gms_model: AcousticModel | None = field(default=None, compare=False)  # else it is derived from the full model
     neighbours: int = 24  # Gaussians measured in each stream of a selected codebook; 0 is all
@@ -64,8 +65,19 @@ class DictationSettings:
 
 
 @dataclass(frozen=True)
+class RejectionSettings:
+    sensitivity: float = 0.5  # from 0 to 1: a higher one accepts more
+    reject_shorter_ms: int = 60  # of speech
+    reject_longer_ms: int = 0  # 0 is no limit
+    reject_below_db: int = -70  # the highest peak, from full scale
+    gmm: AcousticModel | None = field(default=None, compare=False)  # one single-state HMM for each class of sound
+    gmm_reject: tuple[str, ...] = ()  # the classes that are not commands
+
+
+@dataclass(frozen=True)
 class Settings:
     front_end: FrontEndSettings = field(default_factory=FrontEndSettings)
     acoustic: AcousticSettings = field(default_factory=AcousticSettings)
     search: SearchSettings = field(default_factory=SearchSettings)
     dictation: DictationSettings = field(default_factory=DictationSettings)
+    rejection: RejectionSettings = field(default_factory=RejectionSettings)

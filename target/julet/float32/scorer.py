@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _FEATURE_ZERO = 1 << 24
 _FEATURE_ONE = 4096
 _CODEWORDS = 64
-_PRECISION_SCALE = 131072 * math.sqrt(COST_PER_NAT / 2)
+_PRECISION_SCALE = 65536 * math.sqrt(COST_PER_NAT / 2)
 _COST_MAX = 0x7FFF
 
 
@@ -51,7 +51,7 @@ class _Quantised:
         for index, mean in enumerate(_numbers("H", terms["means"])):
             origin, shift = origins[index // _CODEWORDS], shifts[index // _CODEWORDS]
             step = (1 << shift) / _FEATURE_ONE
-            self._means.append((origin - _FEATURE_ZERO) / _FEATURE_ONE + (mean + (0.5 if shift else 0)) * step)
+            self._means.append((origin - _FEATURE_ZERO) / _FEATURE_ONE + (mean / 8 + (0.5 if shift else 0)) * step)
             self._variances.append((_PRECISION_SCALE * step / precisions[index]) ** 2)
         self._weights = [math.exp(-cost / COST_PER_NAT) for cost in _numbers("H", mixtures["weight_costs"])]
 
@@ -140,6 +140,9 @@ class FloatScorer:
         return [
             np.array([values[d] - _FEATURE_ZERO for d in each], dtype=FLOAT) / _FEATURE_ONE for each in self._streams
         ]
+
+    def begin(self) -> None:
+        """Nothing carries over from one frame to the next."""
 
     def score(self) -> None:
         requests = self.requests

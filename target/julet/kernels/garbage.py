@@ -1,38 +1,88 @@
-"""A model of any sound at all: the yardstick that a sentence's cost is held against."""
+"""Models of sound in general: the yardstick that a sentence is held against, and the user's own classes of sound."""
 
+from julet.kernels.gaussians import Terms
 from julet.kernels.mixtures import Mixtures
-from julet.kernels.viper import const, micropython, ptr16
+from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 _END = const(0xFFFF)
 _TOTAL_MAX = const(0x20000000)
+_WEIGHT_SHIFT = const(3)
 
 
 class Garbage:
-    """The best of a few broad states, chosen afresh in each step."""
+    """A loop of every phone's states, with no cost for moving. They share one small codebook, of which only each
+    stream's best Gaussian counts.
+    """
 
-    model: Mixtures
+    model: Mixtures  # for its codebook
     states: int
+    weights: ptr8  # for each Gaussian of each stream, every state's weight, in 1/8 nat
+    exponents: ptr16  # of each stream, times 256
     stride: int
-    costs: ptr16
+    sums: ptr16  # for each state
     total: int  # since the utterance began
 
     @micropython.viper
     def step(self) -> int:
         """Add the frame that `Terms` has tabulated, and return the total before it."""
         model = self.model
-        costs = ptr16(self.costs)
+        model.rank(0, self.sums, 0)
+        picks = ptr32(model.picks)
+        weights = ptr8(self.weights)
+        sums = ptr16(self.sums)
         states = int(self.states)
+        last = int(model.streams) - 1
+        cost = 0
         for state in range(states):
-            costs[state] = state + 1 if state + 1 < states else _END
-        state = 0
-        while state != _END:
-            model.rank(ptr16(model.state_codebook)[state], self.costs, 0)
-            state = int(model.mix(state, self.costs))
+            sums[state] = 0
+        for stream in range(last + 1):
+            cost += ((picks[stream] >> 12) * ptr16(self.exponents)[stream]) >> 8
+        for stream in range(last):
+            row = (picks[stream] & 0xFFF) * states
+            for state in range(states):
+                sums[state] += weights[row + state]
+        row = (picks[last] & 0xFFF) * states
         best = _END
         for state in range(states):
-            if costs[state] < best:
-                best = costs[state]
+            if sums[state] + weights[row + state] < best:
+                best = sums[state] + weights[row + state]
         before = int(self.total)
         if before < _TOTAL_MAX:
-            self.total = before + best * int(self.stride)
+            self.total = before + (cost + (best << _WEIGHT_SHIFT)) * int(self.stride)
         return before
+
+
+class Classifier:
+    """One Gaussian mixture for each class of sound. An utterance is of the class whose frames cost least."""
+
+    terms: Terms
+    model: Mixtures
+    classes: int
+    costs: ptr16  # of the frame
+    totals: ptr32  # since the utterance began
+
+    @micropython.viper
+    def begin(self):
+        for number in range(int(self.classes)):
+            ptr32(self.totals)[number] = 0
+
+    @micropython.viper
+    def step(self):
+        costs = ptr16(self.costs)
+        totals = ptr32(self.totals)
+        self.terms.tabulate()
+        for number in range(int(self.classes)):
+            costs[number] = _END
+            self.model.rank(number, self.costs, 0)
+            self.model.mix(number, self.costs)
+            if totals[number] < _TOTAL_MAX:
+                totals[number] += costs[number]
+
+    @micropython.viper
+    def best(self) -> int:
+        totals = ptr32(self.totals)
+        best = 0
+        for number in range(1, int(self.classes)):
+            if totals[number] < totals[best]:
+                best = number
+        return best

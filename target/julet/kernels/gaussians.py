@@ -22,8 +22,8 @@ class Terms:
     dimension_lane: ptr16
     dimension_origin: ptr32  # the feature value of level 0
     dimension_shift: ptr16  # a level is 2**shift feature steps
-    means: ptr16  # of each codeword, in levels
-    precisions: ptr16  # 2**17 * sqrt(32) / standard deviation in levels
+    means: ptr16  # of each codeword, in eighths of a level
+    precisions: ptr16  # 2**16 * sqrt(32) / standard deviation in levels
     floors: ptr16  # the term at the mean: the log of the deviation, less the dimension's smallest
     features: ptr32
     terms: ptr16  # for each lane and codeword
@@ -41,16 +41,16 @@ class Terms:
                 level = 0
             if level > _LEVEL_MAX:
                 level = _LEVEL_MAX
-            self._tabulate_lane(level, dimension * _CODEWORDS, dimension_lane[dimension] * _CODEWORDS)
+            self._tabulate_lane(level << 3, dimension * _CODEWORDS, dimension_lane[dimension] * _CODEWORDS)
 
     @micropython.viper
-    def _tabulate_lane(self, level: int, first_codeword: int, first_term: int):
+    def _tabulate_lane(self, eighths: int, first_codeword: int, first_term: int):
         means = ptr16(self.means)
         precisions = ptr16(self.precisions)
         floors = ptr16(self.floors)
         terms = ptr16(self.terms)
         for codeword in range(first_codeword, first_codeword + _CODEWORDS):
-            distance = ((level - means[codeword]) * precisions[codeword]) >> 13
-            term = floors[codeword] + ((distance * distance) >> 8)
-            terms[first_term] = term if term < _TERM_MAX else _TERM_MAX
+            distance = ((eighths - means[codeword]) * precisions[codeword]) >> 16
+            term = (distance * distance) >> 6
+            terms[first_term] = floors[codeword] + (term if term < _TERM_MAX else _TERM_MAX)
             first_term += 1

@@ -17,12 +17,20 @@ class GrammarSearch:
     separates_sentences: int  # for N-best lists: paths merge only if their words are the same
     steps: int
     history_full: int  # in this step
+    # A stretch grows while the best path costs more than the garbage model plus `allowance` in each step.
+    allowance: int
+    stretch: int
+    worst_stretch: int
+    lag: int  # of the best path behind the garbage model
 
     @micropython.viper
     def begin(self):
         self.tokens.clear()
         self.history.count = 1
         self.steps = 0
+        self.stretch = 0
+        self.worst_stretch = 0
+        self.lag = 0
 
     @micropython.viper
     def expand(self, frame: int, garbage_cost: int):
@@ -35,6 +43,7 @@ class GrammarSearch:
                 if ptr8(self.disabled)[grammar] == 0:
                     tokens.enter(ptr32(self.grammar_arcs)[grammar], 0, 0, 0)
         else:
+            self._compare_with_garbage(int(tokens.total) - garbage_cost)
             # The better paths go first, so that it is the worse that find the pool full.
             count = int(tokens.count)
             limit = int(tokens.limit)
@@ -42,6 +51,14 @@ class GrammarSearch:
             self._leave_nodes(count, limit >> 1, limit, frame, garbage_cost)
         self.steps = int(self.steps) + 1
         tokens.request()
+
+    @micropython.viper
+    def _compare_with_garbage(self, lag: int):
+        stretch = int(self.stretch) + lag - int(self.lag) - int(self.allowance)
+        self.lag = lag
+        self.stretch = 0 if stretch < 0 else stretch if stretch < _ALIVE else _ALIVE
+        if int(self.stretch) > int(self.worst_stretch):
+            self.worst_stretch = self.stretch
 
     @micropython.viper
     def _leave_nodes(self, count: int, above: int, limit: int, frame: int, garbage_cost: int):

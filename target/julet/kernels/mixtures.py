@@ -61,16 +61,21 @@ class Mixtures:
         streams = int(self.streams)
         top_size = int(self.top_size)
         listed = int(self.neighbour_count)
+        prunes = int(self.prunes)
         picked = 0
         place = 0
         for stream in range(streams):
             book = codebook * streams + stream
             size = book_size[book]
+            first = 0
+            count = size
             if listed > 0 and listed < size:
                 first = ptr32(self.book_neighbours)[book] + ptr8(nearest)[nearest_at + stream] * listed
-                self._rank_stream(book, stream, self.neighbours, first, first + listed)
+                count = listed
+            if prunes:
+                self._rank_pruned(book, stream, first, count)
             else:
-                self._rank_stream(book, stream, self.in_order, 0, size)
+                self._rank_stream(book, stream, first, count)
             at = stream * top_size
             end = at + top_size
             limit = (top[at] >> 8) + int(self.top_beam)
@@ -82,48 +87,65 @@ class Mixtures:
             place += size
 
     @micropython.viper
-    def _rank_stream(self, book: int, stream: int, candidates: object, at: int, end: int):
-        """Sort the best of `candidates[at:end]` into the stream's part of `top`."""
-        gaussians = ptr8(candidates)
+    def _rank_stream(self, book: int, stream: int, first: int, count: int):
+        """Sort the best of `count` Gaussians into the stream's part of `top`: all, or those listed from `first`."""
+        candidates = ptr8(self.in_order)
+        if count < ptr16(self.book_size)[book]:
+            candidates = ptr8(self.neighbours)
         codes = ptr8(self.codes)
         terms = ptr16(self.terms)
         top = ptr32(self.top)
         first_code = ptr32(self.book_codes)[book]
         first_term = ptr16(self.stream_term)[stream]
         lanes = ptr16(self.stream_lanes)[stream]
-        prunes = int(self.prunes)
         best = stream * int(self.top_size)
         last = best + int(self.top_size) - 1
         for slot in range(best, last + 1):
             top[slot] = _WORST
-        if prunes:
-            self.pruner.begin(first_term, lanes)
-        while at < end:
-            code = first_code + gaussians[at] * lanes
-            if prunes:
-                cost = int(self.pruner.cost(code, top[last] >> 8))
-            else:
-                cost = 0
-                bank = first_term
-                end_code = code + lanes
-                while code < end_code:
-                    cost += terms[bank + codes[code]] + terms[bank + codes[code + 1]]
-                    cost += terms[bank + codes[code + 2]] + terms[bank + codes[code + 3]]
-                    cost += terms[bank + _BANK + codes[code + 4]] + terms[bank + _BANK + codes[code + 5]]
-                    cost += terms[bank + _BANK + codes[code + 6]] + terms[bank + _BANK + codes[code + 7]]
-                    cost += terms[bank + 2 * _BANK + codes[code + 8]] + terms[bank + 2 * _BANK + codes[code + 9]]
-                    cost += terms[bank + 2 * _BANK + codes[code + 10]] + terms[bank + 2 * _BANK + codes[code + 11]]
-                    cost += terms[bank + 3 * _BANK + codes[code + 12]]
-                    code += _RUN
-                    bank += _RUN * 64
-            entry = (cost << 8) + gaussians[at]
+        for at in range(first, first + count):
+            code = first_code + candidates[at] * lanes
+            cost = 0
+            bank = first_term
+            end_code = code + lanes
+            while code < end_code:
+                cost += terms[bank + codes[code]] + terms[bank + codes[code + 1]]
+                cost += terms[bank + codes[code + 2]] + terms[bank + codes[code + 3]]
+                cost += terms[bank + _BANK + codes[code + 4]] + terms[bank + _BANK + codes[code + 5]]
+                cost += terms[bank + _BANK + codes[code + 6]] + terms[bank + _BANK + codes[code + 7]]
+                cost += terms[bank + 2 * _BANK + codes[code + 8]] + terms[bank + 2 * _BANK + codes[code + 9]]
+                cost += terms[bank + 2 * _BANK + codes[code + 10]] + terms[bank + 2 * _BANK + codes[code + 11]]
+                cost += terms[bank + 3 * _BANK + codes[code + 12]]
+                code += _RUN
+                bank += _RUN * 64
+            entry = (cost << 8) + candidates[at]
             if entry < top[last]:
                 slot = last
                 while slot > best and top[slot - 1] > entry:
                     top[slot] = top[slot - 1]
                     slot -= 1
                 top[slot] = entry
-            at += 1
+
+    @micropython.viper
+    def _rank_pruned(self, book: int, stream: int, first: int, count: int):
+        """The same, with Gaussian pruning."""
+        pruner = self.pruner
+        top = ptr32(self.top)
+        lanes = ptr16(self.stream_lanes)[stream]
+        listed = count < ptr16(self.book_size)[book]
+        best = stream * int(self.top_size)
+        last = best + int(self.top_size) - 1
+        for slot in range(best, last + 1):
+            top[slot] = _WORST
+        pruner.begin(ptr16(self.stream_term)[stream], lanes)
+        for at in range(first, first + count):
+            gaussian = ptr8(self.neighbours)[at] if listed else at
+            cost = int(pruner.cost(ptr32(self.book_codes)[book] + gaussian * lanes, top[last] >> 8))
+            entry = (cost << 8) + gaussian
+            for slot in range(best, last + 1):
+                if entry < top[slot]:
+                    displaced = top[slot]
+                    top[slot] = entry
+                    entry = displaced
 
     @micropython.viper
     def mix(self, state: int, state_costs: object) -> int:

@@ -1,0 +1,67 @@
+"""Compiles the limits of `julet.rejection.Judge`, and the user's own classes of sound."""
+
+import numpy as np
+
+from julet.labels import SEPARATOR
+from julet_host.compile.costs import to_cost
+from julet_host.compile.gaussian_tables import GaussianTables
+from julet_host.compile.image import Arena, Part
+from julet_host.compile.mixture_set import MAX_GAUSSIANS, Gatherer
+from julet_host.compile.settings import RejectionSettings
+from julet_host.errors import InputError
+from julet_host.model.acoustic import AcousticModel
+
+# Margins are in nats a frame over the garbage model, and are counted down from the model's ideal margin.
+_WORD_SLACK = 4.0
+_SENTENCE_SLACK = 6.0
+_STRETCH_SLACK = 5.0
+_MARGIN_SCALE = 1.0  # a lead of this much is a confidence of 0.75
+_STRETCH_FRAMES = 30  # the worst stretch counts as if it were spread over this many
+_DOUBT_CAP = 3.0
+_INCOMPLETE_NATS = 30.0
+_CLASSIFIER_TOP = 8
+_NO_LIMIT = 1 << 29
+
+
+def _classifier_parts(gmm: AcousticModel, model: AcousticModel) -> dict[str, Part]:
+    hmms = [gmm.find(name, None, None, None) for name in gmm.phones]
+    if gmm.dimensions != model.dimensions:
+        sizes = f"{gmm.dimensions} dimensions, and the acoustic model {model.dimensions}"
+        raise InputError(f"the --gmm model has {sizes}; train it on the acoustic model's features")
+    if any(len(hmm.states) != 1 for hmm in hmms):
+        raise InputError("a --gmm model must have one emitting state for each class; this is an HMM set")
+    gatherer = Gatherer(gmm)
+    codebooks = [gatherer.gather(list(hmm.states)).reduced(MAX_GAUSSIANS) for hmm in hmms]
+    tables = GaussianTables(gmm.streams, gatherer.stand_ins, codebooks)
+    return {
+        "classifier": {"classes": len(hmms), "costs": Arena(2 * len(hmms)), "totals": Arena(4 * len(hmms))},
+        "classifier_terms": tables.terms_part(),
+        "classifier_model": tables.mixtures_part(codebooks, 8, _CLASSIFIER_TOP, np.inf),
+    }
+
+
+def _unwanted_classes(settings: RejectionSettings) -> bytes:
+    names = settings.gmm.phones if settings.gmm else []
+    if unknown := sorted(set(settings.gmm_reject) - set(names)):
+        known = f"its classes are {', '.join(names)}" if names else "give the model with --gmm"
+        raise InputError(f"--gmm-reject names {', '.join(unknown)}, which no GMM has; {known}")
+    return SEPARATOR.join(name if name in settings.gmm_reject else "" for name in names).encode()
+
+
+def rejection_parts(model: AcousticModel, settings: RejectionSettings, ideal_margin: float) -> dict[str, Part]:
+    frames_per_ms = model.features.sample_rate / model.features.shift_samples / 1000
+    judge: Part = {
+        "sensitivity_percent": round(100 * settings.sensitivity),
+        "word_margin": to_cost(ideal_margin - _WORD_SLACK),
+        "sentence_margin": to_cost(ideal_margin - _SENTENCE_SLACK),
+        "margin_scale": to_cost(_MARGIN_SCALE),
+        "stretch_allowance": to_cost(_STRETCH_SLACK - ideal_margin),
+        "stretch_frames": _STRETCH_FRAMES,
+        "doubt_cap": to_cost(_DOUBT_CAP),
+        "incomplete_shortfall": to_cost(_INCOMPLETE_NATS),
+        "quietest_db": settings.reject_below_db,
+        "fewest_frames": round(settings.reject_shorter_ms * frames_per_ms),
+        "most_frames": round(settings.reject_longer_ms * frames_per_ms) or _NO_LIMIT,
+        "unwanted_classes": _unwanted_classes(settings),
+    }
+    return {"judge": judge, **(_classifier_parts(settings.gmm, model) if settings.gmm else {})}
