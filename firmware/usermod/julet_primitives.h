@@ -34,3 +34,7 @@ static inline void checksum__sum_words(julet_buffer image, int32_t first, int32_
     halves[3] = (uint16_t)(running >> 16);
 }
 #endif
+
+#ifndef JULET_NO_PRIMITIVES
+#include "julet_primitives_scoring.h"
+#endif

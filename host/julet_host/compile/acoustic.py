@@ -25,7 +25,6 @@ class CompiledStates:
     parts: dict[str, Part]
     numbers: dict[int, int]  # the image's number for each of the model's states
     frame_nats: float  # the constant that every state's cost leaves out
-    ideal_margin: float  # of a state over the garbage model, in nats a frame
 
 
 @dataclass
@@ -160,4 +159,4 @@ def compile_states(
         parts["float_model"] = _float_part(codebooks)
     states = [state for by_codebook in order for states in by_codebook for state in states]
     numbers = {state: number for number, state in enumerate(states)}
-    return CompiledStates(parts, numbers, tables.frame_nats, garbage.ideal_margin())
+    return CompiledStates(parts, numbers, tables.frame_nats)

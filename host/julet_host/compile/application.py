@@ -59,7 +59,7 @@ def link(model: AcousticModel, searches: Sequence[Search], settings: Settings) -
         },
         **compile_front_end(model.features, settings.front_end, model),
         **states.parts,
-        **rejection_parts(model, settings.rejection, states.ideal_margin),
+        **rejection_parts(model, settings.rejection),
     }
     for number, search in enumerate(searches):
         parts |= {f"s{number}_{name}": part for name, part in search.parts(states.numbers, settings).items()}

@@ -11,10 +11,10 @@ from julet_host.compile.settings import RejectionSettings
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 
-# Margins are in nats a frame over the garbage model, and are counted down from the model's ideal margin.
-_WORD_SLACK = 4.0
-_SENTENCE_SLACK = 6.0
-_STRETCH_SLACK = 5.0
+# Margins are in nats a frame over the garbage model. At these, confidence is a half.
+_WORD_MARGIN = -2.5
+_SENTENCE_MARGIN = -4.5
+_STRETCH_ALLOWANCE = 3.0  # how much more than the garbage model the best path may cost before a stretch counts
 _MARGIN_SCALE = 1.0  # a lead of this much is a confidence of 0.75
 _STRETCH_FRAMES = 30  # the worst stretch counts as if it were spread over this many
 _DOUBT_CAP = 3.0
@@ -48,14 +48,14 @@ def _unwanted_classes(settings: RejectionSettings) -> bytes:
     return SEPARATOR.join(name if name in settings.gmm_reject else "" for name in names).encode()
 
 
-def rejection_parts(model: AcousticModel, settings: RejectionSettings, ideal_margin: float) -> dict[str, Part]:
+def rejection_parts(model: AcousticModel, settings: RejectionSettings) -> dict[str, Part]:
     frames_per_ms = model.features.sample_rate / model.features.shift_samples / 1000
     judge: Part = {
         "sensitivity_percent": round(100 * settings.sensitivity),
-        "word_margin": to_cost(ideal_margin - _WORD_SLACK),
-        "sentence_margin": to_cost(ideal_margin - _SENTENCE_SLACK),
+        "word_margin": to_cost(_WORD_MARGIN),
+        "sentence_margin": to_cost(_SENTENCE_MARGIN),
         "margin_scale": to_cost(_MARGIN_SCALE),
-        "stretch_allowance": to_cost(_STRETCH_SLACK - ideal_margin),
+        "stretch_allowance": to_cost(_STRETCH_ALLOWANCE),
         "stretch_frames": _STRETCH_FRAMES,
         "doubt_cap": to_cost(_DOUBT_CAP),
         "incomplete_shortfall": to_cost(_INCOMPLETE_NATS),
