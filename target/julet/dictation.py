@@ -7,7 +7,7 @@ from julet.backend import kernels
 from julet.grammar import open_tokens
 from julet.labels import Labels
 from julet.paths import PathReader
-from julet.transcript import Transcriber
+from julet.transcript import EDGE, Transcriber
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,16 +70,8 @@ class Search:
         self._paths: list = [(0, [])]  # the best ways through the pieces so far, as (cost, spans)
         self._first_pass_path: list = []
         self._fell_back = False
-        self._overflows = 0
-        self._begin_piece()
-
-    def _begin_piece(self) -> None:
-        second = self._second
-        history = self._transcriber.words(self._transcriber.context(self._paths[0][1]))
-        struct.pack_into("<%dH" % len(history), second.history, 0, *history)
-        second.history_words = len(history)
-        second.overflows = 0
-        self._pieces.begin(history[-1])
+        self._second.overflows = 0
+        self._pieces.begin()
 
     def expand(self, frame: int, garbage_cost: int) -> None:
         if self._listening:
@@ -89,27 +81,48 @@ class Search:
         """Returns 1 while the best path is in a pause, where any sentence may end."""
         if not self._listening:
             return 0
-        pieces = self._pieces
-        if pieces.advance():
-            self._end_piece(False)
-            self._begin_piece()
-        return pieces.in_pause
+        if self._pieces.advance():
+            self._cut_piece()
+        return self._pieces.in_pause
 
-    def _end_piece(self, ends_sentence: bool) -> None:
-        first_pass = self._reader.trellis_path(self._first.best_entry(int(ends_sentence)))
+    def _run_second_pass(self, ends_sentence: bool) -> list:
+        """Returns the trellis entries of its best path."""
+        second, transcriber = self._second, self._transcriber
+        if self._passes == 1 or not second.trellis.last_filled_row():
+            return []
+        context = transcriber.context(self._paths[0][1])
+        struct.pack_into("<%dH" % len(context), second.history, 0, *transcriber.words(context))
+        second.history_words = len(context)
+        second.begin(int(ends_sentence))
+        if transcriber.user:
+            transcriber.user.steer(second, context)
+        else:
+            second.run(0, second.last_row)
+        return self._reader.second_pass_entries()
+
+    def _cut_piece(self) -> None:
+        rows = self._end_piece(False)
+        spans = self._paths[0][1]
+        history = self._transcriber.words(self._transcriber.context(spans))
+        self._pieces.forget(rows, spans[-1][0] if spans else EDGE, history[-1])
+
+    def _end_piece(self, ends_sentence: bool) -> int:
+        """Decode all that the trellis holds, and add what is settled of it to the paths. Returns how many rows."""
+        reader = self._reader
+        first_entries = reader.first_pass_entries(self._first.best_entry(int(ends_sentence)))
+        second_entries = self._run_second_pass(ends_sentence)
+        entries = second_entries or first_entries
+        rows = self._first.trellis.last_row if ends_sentence else reader.cut_row(entries)
+        first_pass = reader.first_pass_path([entry for entry in first_entries if reader.row(entry) <= rows])
         self._first_pass_path += first_pass
-        paths = []
-        if first_pass and self._passes == 2:
-            self._second.begin(int(ends_sentence))
-            if self._transcriber.user:
-                self._transcriber.user.steer(self._second, self._paths[0][1])
-            else:
-                self._second.run(0, self._second.last_row)
-            paths = self._reader.best_paths(self._nbest)
-        if not paths:
-            self._fell_back = self._fell_back or bool(first_pass)
-            paths = [(0, first_pass)]
-        self._overflows += self._first.tokens.overflows + self._second.overflows
+        if second_entries:
+            self._extend(reader.best_paths(self._nbest, min(rows, self._second.last_row)))
+        elif first_pass:
+            self._fell_back = True
+            self._extend([(0, first_pass)])
+        return rows
+
+    def _extend(self, paths: list) -> None:
         joined = [
             (before[0] + after[0], rank, later_rank)
             for rank, before in enumerate(self._paths)
@@ -120,7 +133,8 @@ class Search:
 
     def partial(self) -> "Sentence":
         """The words of the pieces that are done, then those that pass 1's best path has finished."""
-        return self._transcriber.sentence(self._paths[0][1] + self._reader.trellis_path(self._first.leader()), None)
+        unsettled = self._reader.first_pass_path(self._reader.first_pass_entries(self._first.leader()))
+        return self._transcriber.sentence(self._paths[0][1] + unsettled, None)
 
     def finish(self, end_frame: int, garbage_cost: int) -> list:
         """The best sentences, best first. There are none if no word was heard."""
@@ -136,7 +150,7 @@ class Search:
         return distinct
 
     def annotate(self, result: "Result") -> None:
-        result.overflows = self._overflows
+        result.overflows = self._first.tokens.overflows + self._second.overflows
         result.details["pass"] = 1 if self._fell_back else 2
         result.details["pass1_text"] = self._transcriber.text(self._first_pass_path)
 

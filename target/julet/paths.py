@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _ROOT = 1  # the hypothesis at the end of the piece
 _WAITING_PER_PATH = 20
+_UNSETTLED_FRAMES = 60  # at the end of a piece, words may still change with what follows
 
 
 class PathReader:
@@ -25,18 +26,46 @@ class PathReader:
 
     def _span(self, entry: int, first_row: int, cost: int, confidence: int | None) -> tuple:
         trellis = self._trellis
-        end_frame = u32(trellis.frames, entry // trellis.width - 1) + trellis.stride
+        end_frame = u32(trellis.frames, self.row(entry) - 1) + trellis.stride
         return u32(trellis.items, entry), u32(trellis.frames, first_row), end_frame, cost, confidence
 
-    def trellis_path(self, entry: int) -> list:
-        """Pass 1's path up to an entry."""
-        spans = []
+    def row(self, entry: int) -> int:
+        return entry // self._trellis.width
+
+    def first_pass_entries(self, entry: int) -> list:
+        """The trellis entries of pass 1's path up to this one."""
+        entries = []
         while entry:
-            previous = u16(self._trellis.previous, entry)
-            spans.append(self._span(entry, previous // self._trellis.width, self._first.acoustic_cost(entry), None))
-            entry = previous
-        spans.reverse()
-        return spans
+            entries.append(entry)
+            entry = u16(self._trellis.previous, entry)
+        entries.reverse()
+        return entries
+
+    def first_pass_path(self, entries: list) -> list:
+        previous = self._trellis.previous
+        return [self._span(at, self.row(u16(previous, at)), self._first.acoustic_cost(at), None) for at in entries]
+
+    def second_pass_entries(self) -> list:
+        """The trellis entries of pass 2's best path. There are none if it has failed."""
+        hypotheses = self._hypotheses
+        entries = []
+        start = u16(hypotheses.stacks, 0)
+        hypothesis = u16(hypotheses.parents, start) if start else _ROOT
+        while hypothesis != _ROOT:
+            entries.append(u16(hypotheses.entries, hypothesis))
+            hypothesis = u16(hypotheses.parents, hypothesis)
+        return entries
+
+    def cut_row(self, entries: list) -> int:
+        """Where to end a piece along a path: the latest pause, or else word end, that has been heard well beyond."""
+        trellis = self._trellis
+        last_row = trellis.last_row
+        settled_row = last_row - min(_UNSETTLED_FRAMES // trellis.stride, last_row // 4)
+        late = [entry for entry in entries if self.row(entry) > last_row // 2]
+        settled = [entry for entry in late if self.row(entry) <= settled_row]
+        pauses = [entry for entry in settled if u32(trellis.items, entry) <= self._first.lexicon.pauses]
+        choices = pauses or settled or late[:1]
+        return self.row(choices[-1]) if choices else last_row
 
     def _path(self, links: list) -> list:
         """`links` has each hypothesis, and the one before it or the rival that stood in for that."""
@@ -56,8 +85,8 @@ class PathReader:
             hypothesis = u16(self._hypotheses.below, hypothesis)
         return found
 
-    def best_paths(self, count: int) -> list:
-        """Pass 2's best paths that differ in their words, as (cost behind the best, spans).
+    def best_paths(self, count: int, end_row: int) -> list:
+        """Pass 2's best paths to a row that differ in their words, as (cost behind the best, spans).
 
         A path follows parents from the start of the piece. Turning off to a rival on the way gives another.
         """
@@ -65,22 +94,26 @@ class PathReader:
         estimates = hypotheses.estimates
         starts = self._listed(u16(hypotheses.stacks, 0))
         waiting: list = [(u32(estimates, start) - u32(estimates, starts[0]), start, "", []) for start in starts]
-        reached = set()
+        reached: set = set()
         paths: list = []
         while waiting and len(paths) < count:
             waiting.sort()
             del waiting[_WAITING_PER_PATH * count :]
             cost, before, text, links = waiting.pop(0)
-            hypothesis = u16(hypotheses.parents, before)
-            while (hypothesis, text) not in reached:
-                reached.add((hypothesis, text))
-                if hypothesis == _ROOT:
-                    paths.append((cost, self._path(links)))
+            while hypotheses.row(before) < end_row:
+                hypothesis = u16(hypotheses.parents, before)
+                if (hypothesis, text) in reached:
                     break
+                reached.add((hypothesis, text))
                 links.append((before, hypothesis))
                 if count > 1:
                     text = (text + " " + self._transcriber.spelling(hypotheses.item(hypothesis))).strip()
-                for rival in self._listed(u16(hypotheses.rivals, hypothesis)):
-                    waiting.append((cost + u32(estimates, rival) - u32(estimates, hypothesis), rival, text, links[:]))
-                before, hypothesis = hypothesis, u16(hypotheses.parents, hypothesis)
+                if hypotheses.row(hypothesis) < end_row:
+                    for rival in self._listed(u16(hypotheses.rivals, hypothesis)):
+                        behind = u32(estimates, rival) - u32(estimates, hypothesis)
+                        waiting.append((cost + behind, rival, text, links[:]))
+                before = hypothesis
+            if hypotheses.row(before) == end_row and text not in reached:
+                reached.add(text)
+                paths.append((cost, self._path(links)))
         return paths

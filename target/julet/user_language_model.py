@@ -40,14 +40,14 @@ class UserLanguageModel:
         return total
 
     def _first_items(self, hypotheses: "Any", hypothesis: int) -> list:
-        items = []
+        items: list = []
         while hypothesis != _ROOT and len(items) < self._transcriber.context_words:
             if not self._transcriber.is_transparent(hypotheses.item(hypothesis)):
                 items.append(hypotheses.item(hypothesis))
             hypothesis = u16(hypotheses.parents, hypothesis)
         return (items + [EDGE] * hypotheses.ends_sentence)[: self._transcriber.context_words]
 
-    def steer(self, search: "Any", spans_before: list) -> None:
+    def steer(self, search: "Any", context: list) -> None:
         """Run pass 2. Before a stack is expanded, its hypotheses are charged for the context that their word adds."""
         hypotheses = search.hypotheses
         for row in range(search.last_row, -1, -1):
@@ -55,12 +55,12 @@ class UserLanguageModel:
             while hypothesis:
                 below, item = u16(hypotheses.below, hypothesis), hypotheses.item(hypothesis)
                 change = 0
-                if not self._transcriber.is_transparent(item):
+                if row == 0 or not self._transcriber.is_transparent(item):
                     following = self._first_items(hypotheses, u16(hypotheses.parents, hypothesis))
                     if row:
                         change = self._surcharges([], [item] + following)
                     else:
-                        change = self._surcharges(self._transcriber.context(spans_before), following)
+                        change = self._surcharges(context, following)
                     change -= self._surcharges([], following)
                 hypotheses.charge(hypothesis, change)
                 hypotheses.push(hypothesis)

@@ -9,8 +9,7 @@ from julet_host.model.acoustic import AcousticModel
 
 _MAX_LINKS = 0x10000  # trellis entries and hypotheses are numbered in 16 bits
 _MAX_STEPS = 0x3FFF
-_LONG_PAUSE_MS = 300
-_LOG_WORDS_PER_STEP = 100  # what speech takes on average; where it takes more, the piece is shorter
+_LOG_WORDS_PER_STEP = 128  # what speech takes on average; where it takes more, the piece is shorter
 # What a record of the score log can hold, and a lookup bear to walk past.
 _MAX_PICKS, _MAX_STREAMS, _MAX_CODEBOOKS = 63, 5, 256
 
@@ -40,7 +39,7 @@ class DictationArena:
         return acoustic.gms != "off" and mixes and fits and len(self._codebooks) <= _MAX_CODEBOOKS
 
     def _step_room(self) -> int:
-        return len(self._codebooks) * self._record_words if self._keeps_picks() else 0
+        return max(self._model.dimensions, len(self._codebooks) * self._record_words * self._keeps_picks())
 
     def score_log(self) -> Part:
         keeps_picks, dimensions = self._keeps_picks(), self._model.dimensions
@@ -57,7 +56,7 @@ class DictationArena:
         }
 
     def pieces(self) -> Part:
-        return {"step_room": self._step_room(), "long_pause_frames": self._frames(_LONG_PAUSE_MS), "in_pause": 0}
+        return {"step_room": self._step_room(), "in_pause": 0}
 
     def trellis(self) -> Part:
         width = self._settings.dictation.trellis_width

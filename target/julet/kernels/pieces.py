@@ -1,44 +1,37 @@
-"""Decides where long speech is cut into pieces for pass 2."""
+"""Keeps long speech in constant memory: once pass 2 has settled a piece, the trellis and the score log forget it."""
 
 from julet.kernels.score_log import ScoreLog
 from julet.kernels.tree_search import TreeSearch
-from julet.kernels.viper import const, micropython
-
-_FULL = const(64)
-_FROM_PAUSES = const(24)  # fullness at which a long pause will do
-_FROM_WORD_ENDS = const(56)  # and at which any likely word end will
+from julet.kernels.viper import micropython, ptr32
 
 
 class Pieces:
-    """The fuller the trellis or the score log, the shorter the pause that ends a piece."""
-
     search: TreeSearch
     log: ScoreLog
     step_room: int  # the most that one step is expected to add to the log
-    long_pause_frames: int
-    in_pause: int
+    in_pause: int  # the best path is
 
     @micropython.viper
-    def begin(self, history: int):
-        self.search.begin(history)
+    def begin(self):
+        self.search.begin()
         self.log.begin()
 
     @micropython.viper
     def advance(self) -> int:
-        """Finish a step of pass 1. Returns 1 if the piece ends with it."""
+        """Finish a step of pass 1. Returns 1 if there is no room for another."""
         search = self.search
+        tokens = search.tokens
         log = self.log
         search.advance()
         log.end_step()
-        pause_frames = int(search.pause_frames())
-        self.in_pause = 1 if pause_frames > 0 else 0
-        fullness = _FULL * int(search.trellis.last_row) // (int(search.trellis.capacity) - 1)
-        log_fullness = _FULL * (int(log.used) + int(self.step_room)) // int(log.capacity)
-        if log_fullness > fullness:
-            fullness = log_fullness
-        if fullness >= _FULL:
+        leading = ptr32(tokens.network.node_label)[ptr32(tokens.nodes)[int(tokens.best)]]
+        self.in_pause = 1 if leading > 0 and leading <= int(search.lexicon.pauses) else 0
+        if int(search.trellis.last_row) + 1 == int(search.trellis.capacity):
             return 1
-        if fullness >= _FROM_WORD_ENDS:
-            return 1 if pause_frames >= 0 else 0
-        needed = int(self.long_pause_frames) * (_FROM_WORD_ENDS - fullness) // (_FROM_WORD_ENDS - _FROM_PAUSES)
-        return 1 if fullness >= _FROM_PAUSES and pause_frames > needed else 0
+        return 1 if int(log.used) + int(self.step_room) > int(log.capacity) else 0
+
+    @micropython.viper
+    def forget(self, rows: int, item: int, history: int):
+        """Make a later row the first. Pass 1 goes on, with all its paths joined to the item that ends there."""
+        self.search.forget(rows, item, history)
+        self.log.forget(rows)

@@ -67,12 +67,16 @@ class ScoreLog:
     def end_step(self):
         step = int(self.steps)
         self.steps = step + 1
-        if int(self.keeps_picks) == 0:
-            dimensions = int(self.dimensions)
-            for dimension in range(dimensions):
-                ptr32(self.records)[step * dimensions + dimension] = ptr32(self.features)[dimension]
-            return
+        if int(self.keeps_picks):
+            self._keep_group_costs(step)
+        else:
+            for dimension in range(int(self.dimensions)):
+                ptr32(self.records)[int(self.used) + dimension] = ptr32(self.features)[dimension]
+            self.used = int(self.used) + int(self.dimensions)
         ptr32(self.step_records)[step + 1] = int(self.used)
+
+    @micropython.viper
+    def _keep_group_costs(self, step: int):
         group_costs = ptr16(self.group_costs)
         group_codes = ptr8(self.group_codes)
         groups = int(self.groups)
@@ -131,3 +135,25 @@ class ScoreLog:
             ptr32(self.replayed)[dimension] = ptr32(self.records)[step * dimensions + dimension]
         self.terms.tabulate()
         self.model.rank(codebook, self.replayed, 0)
+
+    @micropython.viper
+    def forget(self, steps: int):
+        """Drop the first steps."""
+        records = ptr32(self.records)
+        step_records = ptr32(self.step_records)
+        kept = int(self.steps) - steps
+        self.steps = kept
+        dropped = step_records[steps]
+        self.used = int(self.used) - dropped
+        for at in range(int(self.used)):
+            records[at] = records[at + dropped]
+        for step in range(kept + 1):
+            step_records[step] = step_records[step + steps] - dropped
+        if int(self.keeps_picks):
+            group_floors = ptr16(self.group_floors)
+            group_codes = ptr8(self.group_codes)
+            groups = int(self.groups)
+            for step in range(kept):
+                group_floors[step] = group_floors[step + steps]
+            for at in range(kept * groups):
+                group_codes[at] = group_codes[at + steps * groups]

@@ -266,8 +266,8 @@ class StackSearch:
                 cost += int(ngram.cost(self.words, first, last))
                 last += 1
             if cost <= limit:
-                transparent = ptr16(self.lexicon.words)[ptr32(self.trellis.items)[entry]] == int(TRANSPARENT)
-                self._push(entry, parent, joined_cost, cost, language_cost if transparent else cost)
+                word = ptr16(self.lexicon.words)[ptr32(self.trellis.items)[entry]]
+                self._push(entry, parent, joined_cost, cost, language_cost if word == int(TRANSPARENT) else cost)
 
     @micropython.viper
     def _push(self, entry: int, parent: int, joined_cost: int, estimated_cost: int, language_cost: int):

@@ -39,9 +39,24 @@ class TreeSearch:
     remembered_costs: ptr32
 
     @micropython.viper
-    def begin(self, history: int):
+    def begin(self):
         self.tokens.clear()
-        self.trellis.begin(history)
+        self.trellis.begin()
+        self._clear_remembered()
+
+    @micropython.viper
+    def forget(self, rows: int, item: int, history: int):
+        tokens = self.tokens
+        links = ptr16(tokens.links)
+        width = int(self.trellis.width)
+        base = int(self.trellis.forget(rows, item, history))
+        tokens.total = int(tokens.total) - base if int(tokens.total) > base else 0
+        for slot in range(4 * int(tokens.count)):
+            links[slot] = links[slot] - rows * width if links[slot] >= (rows + 1) * width else 0
+        self._clear_remembered()
+
+    @micropython.viper
+    def _clear_remembered(self):
         remembered_words = ptr16(self.remembered_words)
         for slot in range(REMEMBERED_WORDS):
             remembered_words[slot] = 0
@@ -185,23 +200,6 @@ class TreeSearch:
                 costs[4 * token + 3] += lead
             tokens.total = word_cost
             tokens.limit = int(tokens.limit) + lead
-
-    @micropython.viper
-    def pause_frames(self) -> int:
-        """How long the best path has been in a pause; 0 if it is at the end of a word, and -1 if it is inside one."""
-        tokens = self.tokens
-        trellis = self.trellis
-        row = int(trellis.last_row)
-        best = row * int(trellis.width)
-        if ptr16(trellis.counts)[row] == 0:
-            return -1
-        item = ptr32(trellis.items)[best]
-        if item > int(self.lexicon.pauses):
-            return 0 if ptr32(trellis.costs)[best] == int(tokens.total) else -1
-        leader = ptr32(tokens.network.node_label)[ptr32(tokens.nodes)[int(tokens.best)]]
-        if leader != item:
-            return -1
-        return (row - ptr16(trellis.previous)[best] // int(trellis.width)) * int(trellis.stride)
 
     @micropython.viper
     def best_entry(self, ends_sentence: int) -> int:

@@ -1,12 +1,15 @@
 """The word trellis: the words that pass 1 saw end at each step of a piece of speech."""
 
-from julet.kernels.viper import micropython, ptr16, ptr32
+from julet.kernels.ngram import START_WORD
+from julet.kernels.viper import const, micropython, ptr16, ptr32
+
+_HEADROOM = const(1 << 16)  # a 2-gram can take a cost below the floor of an earlier row, but not this far
 
 
 class Trellis:
     """Row r holds the best words that end after r steps, best first. Entry `r * width + rank` is one of them.
 
-    Row 0 holds only item 0. Costs are of whole paths from the start of the piece.
+    Row 0 holds only the item before the piece. Costs are of whole paths.
     """
 
     capacity: int  # rows
@@ -23,10 +26,11 @@ class Trellis:
     previous: ptr16  # the entry before
 
     @micropython.viper
-    def begin(self, history: int):
+    def begin(self):
         self.last_row = 0
         ptr16(self.counts)[0] = 0
-        self.add(0, 0, history, 0)
+        ptr32(self.floors)[0] = 0
+        self.add(0, 0, int(START_WORD), 0)
 
     @micropython.viper
     def add_row(self):
@@ -76,3 +80,34 @@ class Trellis:
         while counts[row] == 0:
             row -= 1
         return row
+
+    @micropython.viper
+    def forget(self, rows: int, item: int, history: int) -> int:
+        """Drop the first rows, and leave one item in the next. Returns what has been taken off all costs."""
+        counts = ptr16(self.counts)
+        floors = ptr32(self.floors)
+        frames = ptr32(self.frames)
+        items = ptr32(self.items)
+        costs = ptr32(self.costs)
+        histories = ptr16(self.histories)
+        links = ptr16(self.previous)
+        width = int(self.width)
+        moved = rows * width
+        base = floors[rows] - _HEADROOM if floors[rows] > _HEADROOM else 0
+        self.last_row = int(self.last_row) - rows
+        for row in range(int(self.last_row) + 1):
+            counts[row] = counts[row + rows]
+            floors[row] = floors[row + rows] - base if floors[row + rows] > base else 0
+            frames[row] = frames[row + rows]
+            for entry in range(row * width, row * width + counts[row]):
+                items[entry] = items[entry + moved]
+                costs[entry] = costs[entry + moved] - base if costs[entry + moved] > base else 0
+                histories[entry] = histories[entry + moved]
+                links[entry] = links[entry + moved] - moved if links[entry + moved] >= moved + width else 0
+        if counts[0] == 0:
+            costs[0] = floors[0]
+        counts[0] = 1
+        items[0] = item
+        histories[0] = history
+        links[0] = 0
+        return base
