@@ -43,7 +43,9 @@ class Run:
 
     def open(self, *arguments: "Any") -> tuple:
         self.heap_before = self.meter.watch(False)
-        self.recognizer = self.meter.run(self.meter.run(__import__, "julet").Recognizer, *arguments)
+        julet = self.meter.run(__import__, "julet")
+        self.meter.spent()  # importing counts towards the RAM, but is no part of opening an image
+        self.recognizer = self.meter.run(julet.Recognizer, *arguments)
         work = self.meter.spent()
         return self._report(work, work, None)
 

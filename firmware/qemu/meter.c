@@ -1,51 +1,78 @@
 // The module `_meter`: the instructions and the RAM that calls take.
 //
-// The heap is far larger than a real board's, so garbage would pile up in it. While RAM is watched, the collector runs
-// every few hundred bytes instead, and the peak is read just before it does. Those collections are not counted as work.
+// RAM is what is live, not the garbage that piles up in a heap this large. So every few hundred bytes of allocation the
+// stopwatch pauses for a census: the collector's marking without its sweep, which would change what later allocations cost.
 #include "board.h"
 #include "py/gc.h"
 #include "py/runtime.h"
 #include "shared/runtime/gchelper.h"
 
-enum { MIN_GARBAGE_BLOCKS = 16, GARBAGE_SHARE = 256 }; // the peak overstates by at most the larger of these
+enum { MIN_CENSUS_BLOCKS = 32, CENSUS_SHARE = 128 }; // between censuses; the peak may overstate by this much
+enum { HEAD = 1, TAIL = 2, MARKED_HEAD = 3, ALL_TAILS = 0xaa }; // the collector keeps two bits for each block
 enum { UNUSED_STACK = 0x5a5aa5a5, OWN_FRAME_WORDS = 32 };
 
 static struct {
     bool is_watching, is_running, is_profiling;
     uint64_t instructions;
-    size_t peak_blocks;
+    size_t live_blocks, peak_blocks;
     uint32_t *caller_stack;
 } meter;
 
-static size_t used_blocks(void) {
-    static const uint8_t used_of_two[16] = {0, 1, 1, 1, 1, 2, 2, 2, 1, 2, 2, 2, 1, 2, 2, 2};
+// Counts the marked blocks, and undoes the marking.
+static size_t count_and_unmark(void) {
     const mp_state_mem_area_t *heap = &MP_STATE_MEM(area);
-    const uint8_t *states = heap->gc_alloc_table_start; // two bits a block, 0 when it is free
     size_t count = 0;
-    for (size_t at = 0; at <= heap->gc_last_used_block / 4; at++) {
-        count += used_of_two[states[at] & 15] + used_of_two[states[at] >> 4];
+    bool is_live = false;
+    for (uint8_t *states = heap->gc_alloc_table_start, *last = states + heap->gc_last_used_block / 4; states <= last;
+         states++) {
+        if (*states == ALL_TAILS) {
+            count += 4 * is_live;
+            continue;
+        }
+        for (int shift = 0; shift < 8; shift += 2) {
+            int state = *states >> shift & 3;
+            is_live = state == TAIL ? is_live : state == MARKED_HEAD;
+            count += is_live;
+            *states ^= state == MARKED_HEAD ? (MARKED_HEAD ^ HEAD) << shift : 0;
+        }
     }
     return count;
 }
 
-static void note_peak(void) {
-    size_t used = used_blocks();
-    meter.peak_blocks = MAX(meter.peak_blocks, used);
-    MP_STATE_MEM(gc_alloc_threshold) = MAX(MIN_GARBAGE_BLOCKS, used / GARBAGE_SHARE);
+static void take_census(void) {
+    size_t at_most = meter.live_blocks + MP_STATE_MEM(gc_alloc_amount);
+    gc_collect_start();
+    gc_helper_collect_regs_and_stack();
+    if (MP_STATE_MEM(gc_stack_overflow)) {
+        report_fault("too many objects to count", 0);
+    }
+    MP_STATE_THREAD(gc_lock_depth) &= ~GC_COLLECT_FLAG;
+    meter.live_blocks = count_and_unmark();
+    meter.peak_blocks = MAX(meter.peak_blocks, MAX(at_most, meter.live_blocks));
+    MP_STATE_MEM(gc_alloc_threshold) = MAX(MIN_CENSUS_BLOCKS, meter.live_blocks / CENSUS_SHARE);
+}
+
+static void collect(void) {
+    gc_collect_start();
+    gc_helper_collect_regs_and_stack();
+    gc_collect_end();
 }
 
 void gc_collect(void) {
+    const mp_state_mem_area_t *heap = &MP_STATE_MEM(area);
+    bool is_census = MP_STATE_MEM(gc_alloc_amount) >= MP_STATE_MEM(gc_alloc_threshold);
     if (meter.is_running) {
         meter.instructions += board_stop_stopwatch();
     }
     if (meter.is_watching) {
-        note_peak();
+        take_census();
     }
-    gc_collect_start();
-    gc_helper_collect_regs_and_stack();
-    gc_collect_end();
     if (meter.is_running) {
         board_start_stopwatch(meter.is_profiling);
+    }
+    // The allocator takes a census for a collection, and would give up on a heap that is only full of garbage.
+    if (!is_census || heap->gc_last_used_block / 4 > heap->gc_alloc_table_byte_len / 8 * 7) {
+        collect();
     }
 }
 
@@ -57,12 +84,12 @@ void meter_reset(void) {
 // watch(is_profiling): start afresh, and return the bytes of heap in use.
 static mp_obj_t watch(mp_obj_t is_profiling) {
     meter_reset();
-    gc_collect();
+    collect();
     meter.is_watching = true;
     meter.is_profiling = mp_obj_is_true(is_profiling);
-    meter.instructions = meter.peak_blocks = 0;
+    meter.instructions = meter.live_blocks = meter.peak_blocks = 0;
     meter.caller_stack = stack_bottom;
-    note_peak();
+    take_census();
     volatile uint32_t *end = (uint32_t *)__builtin_frame_address(0) - OWN_FRAME_WORDS;
     for (volatile uint32_t *word = stack_bottom; word < end; word++) {
         *word = UNUSED_STACK;
@@ -97,7 +124,7 @@ static mp_obj_t peaks(void) {
     while (*deepest == UNUSED_STACK) {
         deepest++;
     }
-    note_peak();
+    take_census();
     meter_reset();
     mp_obj_t sizes[] = {
         MP_OBJ_NEW_SMALL_INT(meter.peak_blocks * MICROPY_BYTES_PER_GC_BLOCK),

@@ -19,6 +19,7 @@ CHECKED_FROM = 16
 ENTRY = "<BiIB"  # kind, value or offset, size, length of the name that follows
 ENTRY_BYTES = 10
 NUMBER, TABLE, ARENA = 0, 1, 2
+_DAMAGED_DIRECTORY = "its directory is damaged; build it again"
 
 
 class ImageError(ValueError):
@@ -51,11 +52,7 @@ class Image:
         self.data = memoryview(_map(source) if is_path else source)
         self._check(backend)
         self._parts: dict = {}  # where each part's entries start in the directory, and how many there are
-        at = HEADER_BYTES
-        for _ in range(self._entry_count):
-            name, _, _, _, after = self._entry(at)
-            self._parts.setdefault(name.split(".")[0], [at, 0])[1] += 1
-            at = after
+        self._index_parts()
         self._arena: memoryview | None = None
 
     def _refuse(self, reason: str) -> ImageError:
@@ -82,14 +79,19 @@ class Image:
         if sums != bytes(data[CHECKSUM_AT:CHECKED_FROM]):
             raise self._refuse("damaged (wrong checksum); copy or build it again")
 
-    def _entry(self, at: int) -> tuple:
-        name_at = at + ENTRY_BYTES
-        if name_at <= len(self.data):
-            kind, value, size, name_bytes = struct.unpack_from(ENTRY, self.data, at)
-            limit = self.arena_bytes if kind == ARENA else len(self.data)
-            if kind == NUMBER or (kind <= ARENA and 0 <= value <= limit - size and value % ALIGNMENT == 0):
-                return str(self.data[name_at : name_at + name_bytes], "utf-8"), kind, value, size, name_at + name_bytes
-        raise self._refuse("its directory is damaged; build it again")
+    def _index_parts(self) -> None:
+        """Names are compared as bytes, because MicroPython searches all its interned strings for each new `str`."""
+        data, at = self.data, HEADER_BYTES
+        prefix, part = b"", [0, 0]
+        for _ in range(self._entry_count):
+            name_at = at + ENTRY_BYTES
+            if name_at > len(data) or name_at + data[name_at - 1] > len(data):
+                raise self._refuse(_DAMAGED_DIRECTORY)
+            if not prefix or data[name_at : name_at + len(prefix)] != prefix:
+                prefix = bytes(data[name_at : name_at + data[name_at - 1]]).split(b".")[0] + b"."
+                part = self._parts[str(prefix[:-1], "utf-8")] = [at, 0]
+            part[1] += 1
+            at = name_at + data[name_at - 1]
 
     def parts(self) -> list:
         return list(self._parts)
@@ -99,9 +101,15 @@ class Image:
         if part not in self._parts:
             raise self._refuse("it has no %s part; build it again" % part)
         at, count = self._parts[part]
+        data = self.data
         for _ in range(count):
-            name, kind, value, size, at = self._entry(at)
-            yield name[len(part) + 1 :], kind, value, size
+            kind, value, size, name_bytes = struct.unpack_from(ENTRY, data, at)
+            if kind != NUMBER:
+                limit = self.arena_bytes if kind == ARENA else len(data)
+                if kind > ARENA or not 0 <= value <= limit - size or value % ALIGNMENT:
+                    raise self._refuse(_DAMAGED_DIRECTORY)
+            at += ENTRY_BYTES + name_bytes
+            yield str(data[at - name_bytes + len(part) + 1 : at], "utf-8"), kind, value, size
 
     def fields(self, part: str) -> dict:
         """A part's numbers and tables."""

@@ -1,4 +1,4 @@
-"""Compiles the target package to the .mpy files that a board imports."""
+"""Compiles the decoder to the .mpy files that a board imports."""
 
 import subprocess
 import tempfile
@@ -7,6 +7,7 @@ from pathlib import Path
 import mpy_cross
 
 import julet
+from julet_host.board.sources import FIRMWARE
 from julet_host.errors import InputError
 
 PACKAGE = Path(julet.__file__).parent
@@ -15,26 +16,28 @@ MPY_VERSION = 6, 3  # of MicroPython 1.23 and later
 ARCHITECTURES = dict(
     enumerate("x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc".split(), 1)
 )
-_HOST_ONLY = "kernels/checked.py"
+_HOST_ONLY = "julet/kernels/checked.py"
 
 
-def board_modules(with_kernels: bool) -> list[str]:
-    """The source files that a board needs, relative to the package."""
-    names = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
-    return [name for name in names if name != _HOST_ONLY and (with_kernels or not name.startswith("kernels/"))]
+def board_modules(with_kernels: bool) -> dict[str, Path]:
+    """The source files of the decoder and the on-board application, by their paths on a board."""
+    files = {path.relative_to(PACKAGE.parent).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
+    left_out = _HOST_ONLY if with_kernels else "julet/kernels/"
+    files = {name: path for name, path in files.items() if not name.startswith(left_out)}
+    return files | {"julet_app.py": FIRMWARE / "app" / "julet_app.py"}
 
 
 def compile_decoder(viper_architecture: str | None) -> dict[str, bytes]:
-    """The package's .mpy files by path. Without an architecture the kernels are left to the firmware."""
+    """The .mpy files by path. Without an architecture the kernels are left to the firmware."""
     command = [mpy_cross.mpy_cross, "-O3"]  # no line numbers
     if viper_architecture:
         command.append(f"-march={viper_architecture}")
     files = {}
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "module.mpy"
-        for name in board_modules(bool(viper_architecture)):
-            done = subprocess.run([*command, "-o", output, name], cwd=PACKAGE, capture_output=True, text=True)
+        for name, path in board_modules(bool(viper_architecture)).items():
+            done = subprocess.run([*command, "-s", name, "-o", output, path], capture_output=True, text=True)
             if done.returncode:
-                raise InputError(f"mpy-cross refused it: {done.stderr.strip()}", PACKAGE / name)
-            files[f"julet/{name.removesuffix('.py')}.mpy"] = output.read_bytes()
+                raise InputError(f"mpy-cross refused it: {done.stderr.strip()}", path)
+            files[name.removesuffix(".py") + ".mpy"] = output.read_bytes()
     return files

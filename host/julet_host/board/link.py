@@ -57,12 +57,11 @@ class _Port:
         return int(self._port.in_waiting)
 
     def read(self, size: int) -> bytes:
-        data = b""
-        while len(data) < size:
+        start = len(self.heard)
+        while len(self.heard) < start + size:
             self._check_deadline()
-            data += self._port.read(size - len(data))
-        self.heard += data
-        return data
+            self.heard += self._port.read(start + size - len(self.heard))
+        return bytes(self.heard[start:])
 
 
 def find_port() -> str:
@@ -142,7 +141,8 @@ class Link:
             self._port.read(256)  # the rest of a banner
         if any(sign in self._port.heard for sign in _RESTART_SIGNS):
             return "the board restarted; check its power supply and its watchdog"
-        return _SILENT if is_late else _GARBLED
+        is_noisy = sum(byte > 0x7F for byte in self._port.heard) > 1  # the raw REPL itself sends one such byte
+        return _SILENT if is_late and not is_noisy else _GARBLED
 
     def _execute(self, code: bytes, timeout_s: float) -> bytes:
         with self._guard(timeout_s):

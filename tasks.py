@@ -1,0 +1,88 @@
+"""The project's chores: `invoke --list`."""
+
+import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+from invoke import Context, Exit, task
+
+ROOT = Path(__file__).resolve().parent
+SOURCES = [str(ROOT / "host"), str(ROOT / "target"), str(ROOT)]
+sys.path[:0] = SOURCES
+
+# The Debian packages that each program comes with.
+TOOLS = {
+    "cc": "gcc libc6-dev",
+    "make": "make",
+    "cmake": "cmake",
+    "git": "git",
+    "qemu-system-arm": "qemu-system-arm",
+    "qemu-system-sh4": "qemu-system-misc",
+    "arm-none-eabi-gcc": "gcc-arm-none-eabi libnewlib-arm-none-eabi",
+    "sh4-linux-gnu-gcc": "gcc-sh4-linux-gnu libc6-dev-sh4-cross",
+    "node": "nodejs",
+    "npm": "npm",
+    "flite": "flite",
+}
+
+
+def _python(context: Context, arguments: str) -> None:
+    """Run this environment's Python on the checkout's sources."""
+    search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    with context.cd(ROOT):
+        environment = {"PYTHONPATH": os.pathsep.join(SOURCES), "PATH": search_path}
+        context.run(f"{shlex.quote(sys.executable)} {arguments}", env=environment, echo=True, in_stream=False)
+
+
+@task
+def extension(context: Context) -> None:
+    """Translate and compile the kernels for this computer, if they have changed."""
+    _python(context, "-m tools.build_extension")
+
+
+@task(post=[extension])
+def setup(context: Context) -> None:
+    """Install QEMU, the cross compilers and the other programs that the tests use."""
+    missing = [program for program in TOOLS if not shutil.which(program)]
+    if missing and not shutil.which("apt-get"):
+        raise Exit(f"install these with your system's package manager: {', '.join(missing)}")
+    if missing:
+        apt = f"{'sudo ' if os.geteuid() else ''}env DEBIAN_FRONTEND=noninteractive apt-get -q"
+        packages = " ".join(TOOLS[program] for program in missing)
+        context.run(f"{apt} update && {apt} install -y --no-install-recommends {packages}", echo=True, in_stream=False)
+
+
+@task(iterable=["board"], help={"board": "a board of `julet emulate`; may be repeated (default: all)"})
+def firmware(context: Context, board: list[str]) -> None:
+    """Build MicroPython with julet's kernels for the emulated boards."""
+    from julet_host.board.firmware import BOARDS, build_firmware
+    from julet_host.errors import InputError
+
+    for name in board or BOARDS:
+        if name not in BOARDS:
+            raise Exit(f"there is no board {name}; choose from {', '.join(BOARDS)}")
+        try:
+            print(build_firmware(BOARDS[name]) / "firmware.elf")
+        except InputError as error:
+            raise Exit(str(error)) from None
+
+
+@task(pre=[extension], help={"args": "passed to pytest"})
+def test(context: Context, args: str = "") -> None:
+    """Run the tests, on all cores."""
+    _python(context, f"-m pytest -q -n auto --dist loadfile {args}")
+
+
+@task
+def lint(context: Context) -> None:
+    """Check style and types."""
+    for command in ("ruff check .", "ruff format --check .", "mypy"):
+        _python(context, f"-m {command}")
+
+
+@task(pre=[extension], help={"args": "passed to tools.bench"})
+def bench(context: Context, args: str = "") -> None:
+    """Measure accuracy, cost and RAM, and write the tables of docs/performance.md."""
+    _python(context, f"-m tools.bench {args}")

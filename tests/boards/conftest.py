@@ -1,0 +1,30 @@
+import pytest
+
+from julet_host import cli
+from julet_host.commands.demo import build_arguments
+
+
+@pytest.fixture(scope="session")
+def navigation(tmp_path_factory):
+    image = tmp_path_factory.mktemp("navigation") / "navigation.jlt"
+    assert cli.main(build_arguments(image)) == 0
+    return image
+
+
+def _small_image(folder, sentences):
+    (folder / "app.jsgf").write_text(f"#JSGF V1.0;\ngrammar app;\npublic <command> = {sentences};\n")
+    small = ["--gaussians", "16", "--weight-bits", "4"]
+    assert cli.main(["build", "--grammar", str(folder / "app.jsgf"), *small, "-o", str(folder / "app.jlt")]) == 0
+    return folder / "app.jlt"
+
+
+@pytest.fixture(scope="session")
+def zoom(tmp_path_factory):
+    """An image small enough to go through an emulated UART in seconds."""
+    return _small_image(tmp_path_factory.mktemp("zoom"), "zoom (in | out) {direction}")
+
+
+@pytest.fixture(scope="session")
+def other(tmp_path_factory):
+    """Another application under the same file name."""
+    return _small_image(tmp_path_factory.mktemp("other"), "yes | no")
