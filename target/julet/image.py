@@ -51,8 +51,8 @@ class Image:
         self.name = str(source) if is_path else "image"
         self.data = memoryview(_map(source) if is_path else source)
         self._check(backend)
-        self._parts: dict = {}  # where each part's entries start in the directory, and how many there are
-        self._index_parts()
+        self._parts: dict = {}  # where each part's entries start and end in the directory
+        self._index_parts(backend)
         self._arena: memoryview | None = None
 
     def _refuse(self, reason: str) -> ImageError:
@@ -79,19 +79,17 @@ class Image:
         if sums != bytes(data[CHECKSUM_AT:CHECKED_FROM]):
             raise self._refuse("damaged (wrong checksum); copy or build it again")
 
-    def _index_parts(self) -> None:
-        """Names are compared as bytes, because MicroPython searches all its interned strings for each new `str`."""
+    def _index_parts(self, backend: str) -> None:
+        directory = kernels("directory", backend)
         data, at = self.data, HEADER_BYTES
-        prefix, part = b"", [0, 0]
-        for _ in range(self._entry_count):
+        end = directory.directory_end(data, at, min(self._entry_count, len(data)), len(data))
+        if not end:
+            raise self._refuse(_DAMAGED_DIRECTORY)
+        while at < end:
             name_at = at + ENTRY_BYTES
-            if name_at > len(data) or name_at + data[name_at - 1] > len(data):
-                raise self._refuse(_DAMAGED_DIRECTORY)
-            if not prefix or data[name_at : name_at + len(prefix)] != prefix:
-                prefix = bytes(data[name_at : name_at + data[name_at - 1]]).split(b".")[0] + b"."
-                part = self._parts[str(prefix[:-1], "utf-8")] = [at, 0]
-            part[1] += 1
-            at = name_at + data[name_at - 1]
+            part = bytes(data[name_at : name_at + data[name_at - 1]]).split(b".")[0]
+            start, at = at, directory.part_end(data, at, end)
+            self._parts[str(part, "utf-8")] = start, at
 
     def parts(self) -> list:
         return list(self._parts)
@@ -100,16 +98,16 @@ class Image:
         """(field, kind, value or offset, size) for each field of a part."""
         if part not in self._parts:
             raise self._refuse("it has no %s part; build it again" % part)
-        at, count = self._parts[part]
-        data = self.data
-        for _ in range(count):
-            kind, value, size, name_bytes = struct.unpack_from(ENTRY, data, at)
+        at, end = self._parts[part]
+        data, unpack, skipped = self.data, struct.unpack_from, len(part) + 1
+        while at < end:
+            kind, value, size, name_bytes = unpack(ENTRY, data, at)
             if kind != NUMBER:
                 limit = self.arena_bytes if kind == ARENA else len(data)
                 if kind > ARENA or not 0 <= value <= limit - size or value % ALIGNMENT:
                     raise self._refuse(_DAMAGED_DIRECTORY)
             at += ENTRY_BYTES + name_bytes
-            yield str(data[at - name_bytes + len(part) + 1 : at], "utf-8"), kind, value, size
+            yield str(data[at - name_bytes + skipped : at], "utf-8"), kind, value, size
 
     def fields(self, part: str) -> dict:
         """A part's numbers and tables."""

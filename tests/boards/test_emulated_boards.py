@@ -67,7 +67,14 @@ def test_figures_are_repeatable_and_within_what_info_promises(capsys, navigation
     assert first["audio_s"] == soundfile.info(TUNE).duration
     assert image.arena_bytes < first["ram_bytes"] <= ram_bytes(image)
     assert 0 < first["result_instructions"] < first["instructions"]
-    assert first["open_instructions"] < 5e6
+
+
+def test_a_larger_application_takes_longer_to_open_only_by_its_checksum(capsys, zoom, navigation):
+    need_emulator("cortex-m7")
+    small, large = (julet(capsys, "emulate", image, ZOOM_IN, "--json")[1][0] for image in (zoom, navigation))
+    more_bytes = navigation.stat().st_size - zoom.stat().st_size
+    assert small["open_instructions"] < 5e6
+    assert 0 < large["open_instructions"] - small["open_instructions"] < more_bytes
 
 
 def test_profile_names_stages_kernels_and_lines(capsys, zoom):
