@@ -17,11 +17,11 @@ class AdaptationSettings:
 
 
 def _is_silence(model: AcousticModel, stream: int) -> np.ndarray:
-    """For each Gaussian, whether only silence and noise phones use it."""
-    speech_hmms = {hmm for key, hmm in model.hmms.items() if key[0] not in model.silences.phones}
-    speech = {model.states[state].codebook for hmm in speech_hmms for state in hmm.states}
+    """For each Gaussian, whether it belongs to the silence and noise phones."""
+    hmms = [model.find(phone, None, None, "single") for phone in model.silences.phones]
+    silent = {model.states[state].codebook for hmm in hmms for state in hmm.states}
     sizes = [len(codebook.means[stream]) for codebook in model.codebooks]
-    return np.repeat([number not in speech for number in range(len(sizes))], sizes)
+    return np.repeat([number in silent for number in range(len(sizes))], sizes)
 
 
 def _gaussians(
