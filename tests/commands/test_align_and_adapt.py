@@ -1,5 +1,6 @@
 import json
 import re
+import struct
 from dataclasses import replace
 from itertools import pairwise, product
 from pathlib import Path
@@ -83,6 +84,18 @@ def test_times_stay_true_across_long_silence_and_the_textgrid_has_no_gaps(tmp_pa
     for tier in tiers:
         _, duration, *times = map(float, re.findall(r"xm.. = (\S+)", tier))
         assert [0, *times[1::2]] == [*times[::2], duration]
+
+
+def test_htk_features_are_aligned_if_they_are_of_the_models_kind(tmp_path, capsys):
+    source = files.toy([3, 1], is_multi_space=True)
+    content = {"hmmdefs": b"".join(files.hmmdefs(source)), "d": b"ab a b"}
+    for name, kind in ("user.htk", 9), ("mfcc.htk", 6):
+        content[name] = struct.pack(">iihh", 12, 100000, 16, kind) + source.vectors(12).astype(">f4").tobytes()
+    options = "ab", "--am", files.write_files(tmp_path, content), "--dict", tmp_path / "d"
+    rows = aligned(capsys, tmp_path / "user.htk", *options)["phones"]
+    assert [row["phone"] for row in rows if row["phone"] != "sil"] == ["a", "b"] and rows[-1]["end"] == 0.12
+    assert main(["align", *map(str, [tmp_path / "mfcc.htk", *options])]) == 1
+    assert "4 values of kind USER" in capsys.readouterr().err
 
 
 def test_boundaries_are_within_two_frames_of_julius(shared, tmp_path, capsys):

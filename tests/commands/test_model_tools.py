@@ -75,6 +75,15 @@ def test_build_uses_the_output_of_mkgshmm_and_mkaddlog(run, toy_folder, monkeypa
     assert addlog_table(300, 3).tobytes() in Path("coarse").read_bytes()
 
 
+@pytest.mark.parametrize(
+    "layout, reason", [("1s_c_d_dd", "make 6 values, but the model takes 4"), ("2s", "`-feat 2s` is not")]
+)
+def test_sphinx_features_that_do_not_fit_the_model_are_refused(run, toy_folder, layout, reason):
+    content = files.sphinx_files(files.toy()) | {"feat.params": f"-ncep 2 -feat {layout}".encode()}
+    model = files.write_files(toy_folder / "sphinx", content)
+    assert reason in run("build", "--words", toy_folder / "words", "--am", model, "-o", toy_folder / "a", status=1)
+
+
 def test_a_model_with_no_known_silence_asks_for_it(run, toy_folder, monkeypatch):
     monkeypatch.chdir(toy_folder)
     Path("odd").write_bytes(Path("hmmdefs").read_bytes().replace(b'"sil"', b'"hush"').replace(b'"sp"', b'"gap"'))

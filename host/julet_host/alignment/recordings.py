@@ -1,11 +1,17 @@
 """Turns recordings into the features that alignment and adaptation need."""
 
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from julet_host.compile.front_end import FrontEndSettings
+from julet_host.errors import InputError
 from julet_host.extract import Features, extract_features, make_front_end
-from julet_host.formats.audio import read_audio
+from julet_host.formats.audio import AUDIO_SUFFIXES, read_audio
+from julet_host.formats.htk_features import is_feature_file, read_htk_features
+from julet_host.formats.text import read_bytes
 from julet_host.model.acoustic import AcousticModel
 
 
@@ -17,11 +23,28 @@ class Recording(NamedTuple):
 
 class FeatureSource:
     def __init__(self, model: AcousticModel, settings: FrontEndSettings) -> None:
-        self._config = model.features
-        self._front_end = make_front_end(model.features, settings, model=model)
+        self._model = model
+        self._settings = settings
+
+    @cached_property
+    def _front_end(self) -> Any:
+        """Made when audio is first met, since a model whose features julet cannot make may still take HTK's files."""
+        return make_front_end(self._model.features, self._settings, model=self._model)
+
+    def _read_features(self, path: Path) -> Recording:
+        file, config = read_htk_features(path), self._model.features
+        count, dimensions = file.vectors.shape
+        if (file.base, file.qualifiers, dimensions) != (config.base, config.qualifiers, self._model.dimensions):
+            kind = "_".join([config.base, *sorted(config.qualifiers)])
+            raise InputError(
+                f"the model takes {self._model.dimensions} values of kind {kind}; run HCopy for those", path
+            )
+        return Recording(Features(file.vectors, np.arange(count), np.ones(count, bool)), count, count * file.period_s)
 
     def read(self, path: Path) -> Recording:
-        config = self._config
+        if path.suffix.lower() not in AUDIO_SUFFIXES and is_feature_file(read_bytes(path)):
+            return self._read_features(path)
+        config = self._model.features
         samples = read_audio(path, config.sample_rate)
         frame_count = (len(samples) - config.window_samples) // config.shift_samples + 1
         return Recording(extract_features(self._front_end, samples), frame_count, len(samples) / config.sample_rate)

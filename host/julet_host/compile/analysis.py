@@ -219,6 +219,10 @@ def check_analysis(config: FeatureConfig) -> None:
     ]:
         if not low <= value <= high:
             raise InputError(f"the features' {name} is {value:g}, but must be from {low:g} to {high:g}")
+    if config.style == "sphinx" and config.sphinx_layout not in SPHINX_LAYOUTS:
+        raise InputError(
+            f"Sphinx's `-feat {config.sphinx_layout}` is not supported; these are: {' '.join(SPHINX_LAYOUTS)}"
+        )
     if config.warp and not 0 <= config.warp[1] < config.warp[2]:
         raise InputError("VTLN needs a low and a higher cut-off frequency (WARPLCUTOFF, WARPUCUTOFF)")
     if np.diff(mel_bank(config).edges).max() > MAX_SLOPE_BINS:

@@ -112,6 +112,10 @@ def compile_front_end(
     _check(features, settings, model)
     table = settings.sincos or SinCos.make()
     plan = VectorPlan(features, table)
+    if model and model.dimensions != plan.dims:
+        raise InputError(
+            f"the feature settings make {plan.dims} values, but the model takes {model.dimensions}", model.name
+        )
     endpointer = _endpointer_part(features, settings, plan.reach + 1)  # the denoiser looks one frame further
     capacity = endpointer["capacity"]
     assert isinstance(capacity, int)
