@@ -51,7 +51,6 @@ class MixedPipeline:
     def _begin(self, frame: int) -> None:
         self.first_frame = frame
         self.garbage.total = 0
-        self.scorer.begin()
         for search in self._searches:
             search.begin()
         if self._classifier:
@@ -102,7 +101,8 @@ def open_pipeline(image: "Image", backend: str, nbest: int) -> tuple:
     garbage.model = open_mixtures(image, backend, "garbage_model", terms)
     garbage.total = 0
     classifier = _open_classifier(image, backend, front.features) if "classifier" in image.parts() else None
-    kinds = str(image.fields("application")["searches"], "utf-8").split()
+    application = image.fields("application")
+    kinds = str(application["searches"], "utf-8").split()
     searches = []
     for number, kind in enumerate(kinds):
         # Imported by name, so that a grammar application never loads the N-gram code.
@@ -115,6 +115,6 @@ def open_pipeline(image: "Image", backend: str, nbest: int) -> tuple:
     else:
         pipeline = MixedPipeline([search.kernel for search in searches], classifier)
     pipeline.front, pipeline.terms, pipeline.garbage, pipeline.scorer = front, terms, garbage, scorer
-    pipeline.stride = garbage.stride
+    pipeline.stride = garbage.stride = application["stride"]
     pipeline.frames = pipeline.first_frame = pipeline.end_frame = 0
     return pipeline, searches, classifier

@@ -10,10 +10,10 @@ from julet.acoustic import open_scorer, open_terms
 from julet.image import Image
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
 from julet.result import COST_PER_NAT
-from julet_host.compile.acoustic import compile_states
+from julet_host.compile.acoustic import compile_states, requests_part
 from julet_host.compile.image import write_image
 from julet_host.compile.monophones import monophone_model
-from julet_host.compile.settings import NO_BEAM, AcousticSettings, Settings
+from julet_host.compile.settings import NO_BEAM, AcousticSettings
 from julet_host.errors import InputError
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.compact_model import format_compact_model
@@ -80,8 +80,8 @@ def test_the_integer_scorer_gives_the_same_likelihoods(load, structure):
     model = load(FORMATS["text"](source))
     states = files.toy_states(model)
     exact = AcousticSettings(gms="off", neighbours=0, top=4, top_beam=NO_BEAM, weight_bits=8)
-    compiled = compile_states(model, {state: ("a", state) for state in states}, Settings(acoustic=exact), len(states))
-    image = Image(write_image(compiled.parts))
+    compiled = compile_states(model, {state: ("a", state) for state in states}, exact)
+    image = Image(write_image(compiled.parts | {"requests": requests_part(len(states), len(states))}))
     features, numbers = bytearray(4 * model.dimensions), [compiled.numbers[state] for state in states]
     terms = open_terms(image, "python", features)
     scorer = open_scorer(image, "python", terms)

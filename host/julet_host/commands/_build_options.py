@@ -19,7 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--gms-states", type=within(1, 0xFFFF), metavar="K", help="monophone states selected in each frame")
     add("--gms-beam", type=beam, metavar="NATS", help="nor are those selected that are this far behind the best")
     add("--gms-gaussians", type=count, metavar="N", help="size of each pre-selection codebook")
-    add("--gms-interval", type=within(1, 4), metavar="STEPS", help="how long one pre-selection serves")
     add("--neighbours", type=within(0, 255), metavar="K", help="Gaussians measured in a state; 0 is all")
     add("--top", type=count, metavar="N", help="Gaussians mixed in each stream")
     add("--pruning", choices=["none", "safe", "beam", "heuristic"], help="Gaussian pruning")

@@ -57,10 +57,6 @@ def wants_dictation(args: argparse.Namespace) -> bool:
     return bool(args.lm or args.backward_lm)
 
 
-def default_settings(args: argparse.Namespace) -> Settings:
-    return PRESETS[args.preset or "standard"] if wants_dictation(args) else Settings()
-
-
 def dictation_search(
     args: argparse.Namespace, model: AcousticModel, settings: Settings, progress: tqdm
 ) -> DictationSearch:

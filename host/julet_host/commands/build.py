@@ -12,9 +12,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from julet.image import Image
 from julet_host.commands import _build_options, _dictation_options, _front_end_options, _model_options
-from julet_host.compile.application import grammar_searches, link
+from julet_host.commands._numbers import byte_size
+from julet_host.compile.application import Linker, grammar_searches
+from julet_host.compile.budget import concessions, fit
+from julet_host.compile.presets import PRESETS, grammar_preset
 from julet_host.compile.settings import Settings
+from julet_host.describe import ram_bytes
 from julet_host.errors import InputError, Place
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.addlog_table import read_addlog
@@ -33,6 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--words", type=Path, action="append", default=[], metavar="FILE", help="one word or phrase a line")
     add("--gshmm", type=Path, metavar="FILE", help="pre-selection model from mkgshmm (default: derived from --am)")
     add("--addlog", dest="addlog_path", type=Path, metavar="FILE", help="log-add table from mkaddlog")
+    add("--flash-budget", type=byte_size, metavar="SIZE", help="compress the image to fit this, such as 512K")
+    add("--ram-budget", type=byte_size, metavar="SIZE", help="narrow the search to fit this, such as 96K")
     add("-o", "--output", type=Path, required=True, metavar="APP.jlt", help="the image to write")
     _dictation_options.add_arguments(parser)
     _model_options.add_arguments(parser)
@@ -68,8 +75,7 @@ def _with_lexicons(
     return paired
 
 
-def _settings(args: argparse.Namespace) -> Settings:
-    defaults = _dictation_options.default_settings(args)
+def _settings(args: argparse.Namespace, defaults: Settings) -> Settings:
     acoustic, search = defaults.acoustic, defaults.search
     if args.no_pruning:
         acoustic, search = _build_options.without_pruning(acoustic, search)
@@ -92,14 +98,20 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("say what to recognise: give --grammar, --words or --lm")
     grammars = _read_grammars(args)
     model = _model_options.model_from(args)
-    settings = _settings(args)
+    defaults = PRESETS[args.preset or "standard"] if dictates else grammar_preset(model, grammars)
+    settings = _settings(args, defaults)
     searches = grammar_searches(model, _with_lexicons(grammars, model, args), settings)
     with tqdm(total=_dictation_options.STAGES + 1, leave=False, disable=None if dictates else True) as progress:
         if dictates:
             searches.append(_dictation_options.dictation_search(args, model, settings, progress))
             progress.set_description("quantising the acoustic model")
-        image = link(model, searches, settings)
+        linker = Linker(model, searches)
+        fitted = fit(linker, settings, args.flash_budget, args.ram_budget)
+        image = linker.link(fitted)
     _model_options.report_back_off(model)
     write_file(args.output, image)
-    print(f"{args.output}: {len(image) / 1024:.0f} KB", file=sys.stderr)
+    if given_up := concessions(settings, fitted, dictates):
+        print(f"To meet the budget, at some cost in accuracy: {', '.join(given_up)}", file=sys.stderr)
+    sizes = f"{len(image) / 1024:.0f} KB of flash, at most {ram_bytes(Image(image)) / 1024:.0f} KB of RAM"
+    print(f"{args.output}: {sizes}", file=sys.stderr)
     return 0

@@ -10,7 +10,7 @@ from julet_host.compile.gaussian_tables import GaussianTables, neighbours_part
 from julet_host.compile.image import Arena, Part, starts
 from julet_host.compile.mixture_set import MAX_GAUSSIANS, Gatherer, Monophone, SharedCodebook, families
 from julet_host.compile.selection import monophone_codebook, neighbour_lists
-from julet_host.compile.settings import AcousticSettings, Settings
+from julet_host.compile.settings import AcousticSettings
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 
@@ -84,8 +84,6 @@ def _scorer_part(kin: list[_Family], streams: int, preselects: int, settings: Ac
         "selected": selected,
         "selection_beam": cost_gap(settings.gms_beam if selects else np.inf),
         "backoff_cost": to_cost(settings.gms_backoff),
-        "interval": settings.gms_interval,
-        "age": 0,
         "groups": groups,
         "state_group": np.concatenate(state_group).astype(np.uint16),
         "group_chain": Arena(2 * groups),
@@ -108,15 +106,23 @@ def _float_part(codebooks: list[SharedCodebook]) -> Part:
     }
 
 
+def requests_part(states: int, most_requests: int) -> Part:
+    return {
+        "count": 0,
+        "states": Arena(2 * min(most_requests, states)),
+        "listed": Arena(states),
+        "costs": Arena(2 * states),
+    }
+
+
 def compile_states(
-    model: AcousticModel, monophones: dict[int, Monophone], all_settings: Settings, most_requests: int
+    model: AcousticModel, monophones: dict[int, Monophone], settings: AcousticSettings
 ) -> CompiledStates:
     """`monophones` names the states to keep, and the monophone state that each refines."""
     if len(monophones) > _MAX_STATES:
         raise InputError(
             f"the application uses {len(monophones)} HMM states, over the limit of {_MAX_STATES}; tie them"
         )
-    settings = all_settings.acoustic
     gatherer = Gatherer(model)
     order = families(model, monophones)
     kin = [_gather_family(gatherer, by_codebook, monophones) for by_codebook in order]
@@ -134,15 +140,9 @@ def compile_states(
         "terms": tables.terms_part(),
         "addlog": {"table": addlog_table() if settings.addlog is None else settings.addlog},
         "garbage_model": tables.mixtures_part([garbage.codebook], 4, 1, 0),
-        "garbage": garbage.part(all_settings.search.stride),
+        "garbage": garbage.part(),
         "mixtures": tables.mixtures_part(codebooks, settings.weight_bits, settings.top, settings.top_beam),
         "scorer": _scorer_part(kin, len(model.streams), preselects * (2 if settings.gms == "all" else 1), settings),
-        "requests": {
-            "count": 0,
-            "states": Arena(2 * min(most_requests, len(monophones))),
-            "listed": Arena(len(monophones)),
-            "costs": Arena(2 * len(monophones)),
-        },
     }
     if preselects:
         parts["preselection"] = tables.mixtures_part(small, 8, _PRESELECTION_TOP, settings.top_beam)

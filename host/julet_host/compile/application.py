@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import Protocol
 
-from julet_host.compile.acoustic import compile_states
+from julet_host.compile.acoustic import compile_states, requests_part
 from julet_host.compile.front_end import compile_front_end
 from julet_host.compile.grammar_search import GrammarSearch
 from julet_host.compile.image import Part, write_image
@@ -41,26 +42,45 @@ def _plain_settings(settings: Settings) -> dict[str, object]:
     return {name: value for name, value in chosen.items() if isinstance(value, int | float | str)}
 
 
-def link(model: AcousticModel, searches: Sequence[Search], settings: Settings) -> bytes:
-    """The image. All its searches share one front end and one set of acoustic scores."""
-    monophones = {state: monophone for search in searches for state, monophone in search.monophones.items()}
-    states = compile_states(model, monophones, settings, sum(search.most_requests(settings) for search in searches))
-    about = {
-        "model": model.name,
-        "states": len(monophones),
-        "searches": [search.describe() for search in searches],
-        "settings": _plain_settings(settings),
-    }
-    parts: dict[str, Part] = {
-        "application": {
-            "searches": " ".join(search.kind for search in searches).encode(),
-            "frame_millinats": round(1000 * states.frame_nats),  # what each frame's cost leaves out of the likelihood
+class Linker:
+    """Makes images of some searches, which share one front end and one set of acoustic scores."""
+
+    def __init__(self, model: AcousticModel, searches: Sequence[Search]) -> None:
+        self._model = model
+        self._searches = searches
+        self._monophones = {state: monophone for search in searches for state, monophone in search.monophones.items()}
+        # Fitting a budget links many times over.
+        self._states = cache(partial(compile_states, model, self._monophones))
+        self._front_end = cache(lambda settings: compile_front_end(model.features, settings, model))
+
+    def _application_part(self, settings: Settings, frame_nats: float) -> Part:
+        about = {
+            "model": self._model.name,
+            "states": len(self._monophones),
+            "searches": [search.describe() for search in self._searches],
+            "settings": _plain_settings(settings),
+        }
+        return {
+            "searches": " ".join(search.kind for search in self._searches).encode(),
+            "stride": settings.search.stride,
+            "frame_millinats": round(1000 * frame_nats),  # what each frame's cost leaves out of the likelihood
             "about": json.dumps(about, ensure_ascii=False).encode(),
-        },
-        **compile_front_end(model.features, settings.front_end, model),
-        **states.parts,
-        **rejection_parts(model, settings.rejection),
-    }
-    for number, search in enumerate(searches):
-        parts |= {f"s{number}_{name}": part for name, part in search.parts(states.numbers, settings).items()}
-    return write_image(parts)
+        }
+
+    def link(self, settings: Settings) -> bytes:
+        states = self._states(settings.acoustic)
+        most_requests = sum(search.most_requests(settings) for search in self._searches)
+        parts = {
+            "application": self._application_part(settings, states.frame_nats),
+            **self._front_end(settings.front_end),
+            **states.parts,
+            "requests": requests_part(len(states.numbers), most_requests),
+            **rejection_parts(self._model, settings.rejection),
+        }
+        for number, search in enumerate(self._searches):
+            parts |= {f"s{number}_{name}": part for name, part in search.parts(states.numbers, settings).items()}
+        return write_image(parts)
+
+
+def link(model: AcousticModel, searches: Sequence[Search], settings: Settings) -> bytes:
+    return Linker(model, searches).link(settings)

@@ -25,13 +25,12 @@ class GarbageModel:
         # The kernel takes only the Gaussians from its `Mixtures`.
         self.codebook = SharedCodebook(shared.streams, [rows[:1] for rows in shared.weights], self._exponents[None])
 
-    def part(self, stride: int) -> Part:
+    def part(self) -> Part:
         streams = zip(self._exponents, self._shared.weights, strict=True)
         nats = np.vstack([-exponent * np.log(weights.T + _WEIGHT_FLOOR) for exponent, weights in streams])
         return {
             "states": self._shared.state_count,
             "weights": np.rint(nats * _WEIGHT_STEPS_PER_NAT).clip(0, 255).astype(np.uint8),
             "exponents": np.rint(self._exponents * 256).astype(np.uint16),
-            "stride": stride,
             "sums": Arena(2 * self._shared.state_count),
         }

@@ -1,9 +1,15 @@
-"""The settings that dictation starts from. It needs wider beams and finer acoustic scores than a grammar."""
+"""The default settings for each kind of application."""
 
 from dataclasses import replace
 
 from julet_host.compile.front_end import FrontEndSettings
 from julet_host.compile.settings import AcousticSettings, DictationSettings, SearchSettings, Settings
+from julet_host.model.acoustic import AcousticModel
+from julet_host.model.grammar import Grammar
+
+_PHONE_CODEBOOK = 64  # Gaussians that a phone's codebook merges down to with no measurable loss
+_FEW_CODEBOOKS = 16  # with fewer, each serves many phones and needs all its Gaussians
+_MAX_ACTIVE_BY_WORDS = ((400, 160), (2000, 280), (float("inf"), 600))  # more words start with more different HMMs
 
 _STANDARD = Settings(
     FrontEndSettings(longest_ms=120_000),
@@ -14,3 +20,15 @@ _STANDARD = Settings(
 _FAST = replace(_STANDARD, search=replace(_STANDARD.search, stride=2))
 
 PRESETS = {"standard": _STANDARD, "fast": _FAST}
+
+
+def grammar_preset(model: AcousticModel, grammars: list[Grammar]) -> Settings:
+    """The defaults for these grammars."""
+    words = sum(len(grammar.places) for grammar in grammars)
+    max_active = next(active for most, active in _MAX_ACTIVE_BY_WORDS if words <= most)
+    # Words said alone are slow enough to be searched at half the frame rate.
+    isolated = all(not grammar.arcs[arc.target] for grammar in grammars for arc in grammar.arcs[0])
+    acoustic = (
+        AcousticSettings(gaussians=_PHONE_CODEBOOK) if len(model.codebooks) >= _FEW_CODEBOOKS else AcousticSettings()
+    )
+    return Settings(acoustic=acoustic, search=SearchSettings(max_active=max_active, stride=2 if isolated else 1))

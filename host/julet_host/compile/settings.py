@@ -15,17 +15,16 @@ NO_BEAM = 1.0e6
 class AcousticSettings:
     gaussians: int = 256  # in each stream of a codebook, at most; fewer makes the image smaller
     weight_bits: Literal[4, 8] = 4
-    top: int = 4  # Gaussians mixed in each stream
+    top: int = 3  # Gaussians mixed in each stream
     top_beam: float = 4.0  # nor are those mixed that are this far behind the best
     # Gaussian mixture selection: which monophone states are pre-scored. "all" is the conventional method.
     gms: Literal["active", "all", "off"] = "active"
     gms_states: int = 24  # monophone states whose triphones are scored in full
-    gms_beam: float = 20.0  # nor are those that are this far behind the best
+    gms_beam: float = 12.0  # nor are those that are this far behind the best
     gms_gaussians: int = 8  # in each stream of a pre-selection codebook
-    gms_interval: int = 1  # steps that one pre-selection serves
     gms_backoff: float = 1.0  # added to a monophone state's cost where it stands in
     gms_model: AcousticModel | None = field(default=None, compare=False)  # else it is derived from the full model
-    neighbours: int = 24  # Gaussians measured in each stream of a selected codebook; 0 is all
+    neighbours: int = 20  # Gaussians measured in each stream of a selected codebook; 0 is all
     pruning: Literal["none", "safe", "beam", "heuristic"] = "none"
     addlog: np.ndarray | None = field(default=None, compare=False)  # else the standard 2 KB table
     keep_float: bool = False  # also store the unquantised model, for the float32 back end
@@ -33,14 +32,14 @@ class AcousticSettings:
 
 @dataclass(frozen=True)
 class SearchSettings:
-    beam: float = 150.0
-    word_beam: float = 130.0  # for leaving a word
+    beam: float = 120.0
+    word_beam: float = 100.0  # for leaving a word
     max_active: int = 300  # nodes kept after each step; this sets the search's RAM
     stride: int = 1  # frames a step: 2 halves the cost, and times are then even numbers of frames
     grammar_weight: float = 6.0  # scales the grammar's own weights
     word_penalty: float = 2.0
     pause_penalty: float = 5.0
-    filler_penalty: float = 20.0
+    filler_penalty: float = 30.0
     pauses: bool = True  # whether pauses and fillers may come between words
     edge_silence: Literal["optional", "required"] = "optional"  # before and after the sentence
     parallel: bool = False  # each grammar has a search and a result of its own

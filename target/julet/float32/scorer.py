@@ -141,9 +141,6 @@ class FloatScorer:
             np.array([values[d] - _FEATURE_ZERO for d in each], dtype=FLOAT) / _FEATURE_ONE for each in self._streams
         ]
 
-    def begin(self) -> None:
-        """Nothing carries over from one frame to the next."""
-
     def score(self) -> None:
         requests = self.requests
         listed = requests.listed

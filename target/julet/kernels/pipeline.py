@@ -49,7 +49,6 @@ class Pipeline:
         if int(self.frames) == 0:
             self.first_frame = frame
             self.garbage.total = 0
-            self.scorer.begin()
             search.begin()
         self.terms.tabulate()
         search.expand(frame, int(self.garbage.step()))

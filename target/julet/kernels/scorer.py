@@ -36,18 +36,12 @@ class Scorer:
     selected: int  # groups scored in full, at most
     selection_beam: int  # nor are those that cost this much more than the best
     backoff_cost: int  # added to a group's cost when it stands in for its states
-    interval: int  # a group's pre-selection stands for up to this many steps
-    age: int  # steps since all were last made afresh
     groups: int
     state_group: ptr16
     group_chain: ptr16  # each group's first requested state; the chain goes on through `requests.costs`
     group_costs: ptr16
     nearest: ptr8  # for each group and stream, the best pre-selection Gaussian
     best_costs: ptr16  # the `selected` lowest group costs, in order
-
-    @micropython.viper
-    def begin(self):
-        self.age = 0
 
     @micropython.viper
     def score(self):
@@ -88,13 +82,10 @@ class Scorer:
         group_costs = ptr16(self.group_costs)
         nearest = ptr8(self.nearest)
         preselects = int(self.preselects)
-        age = int(self.age)
-        self.age = age + 1 if age + 1 < int(self.interval) else 0
         ranked = -1
         for group in range(int(self.groups)):
-            if age == 0:
-                group_costs[group] = _END
-            if group_costs[group] != _END or (preselects == _ACTIVE_GROUPS and group_chain[group] == _END):
+            group_costs[group] = _END
+            if preselects == _ACTIVE_GROUPS and group_chain[group] == _END:
                 continue
             if group_codebook[group] != ranked:
                 ranked = group_codebook[group]
