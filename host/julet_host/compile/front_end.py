@@ -90,6 +90,8 @@ def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
         "drop": log_units(8),
         "least_peak": 4,
         "uses_gmm": settings.endpointing == "gmm",
+        "need": 4,
+        "hold": 40,
         "gmm_margin": 0,
     }
 

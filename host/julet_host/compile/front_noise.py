@@ -11,6 +11,8 @@ from julet_host.model.features import FeatureConfig
 
 _COMPONENTS = 32
 _MIXED = 4
+_TILT = 0.5
+_VOICED = 0
 _SPEECH_VARIANCE = 3.0  # of a channel around its component's mean, in nats squared
 _NOISE_VARIANCE = 0.15
 _INDEPENDENT_BANDS = 10  # neighbouring bands move together, so all of them count as only this many
@@ -24,6 +26,9 @@ def noise_floor_part(config: FeatureConfig) -> Part:
     return {
         "channels": config.channels,
         "near": log_units(3.5),
+        "busy": 120,
+        "busy_pace": 4,
+        "idle_pace": 16,
         "rise": max(1, log_units(2.5 / frames_per_s)),
         "margin": log_units(3),
         "calm": log_units(2),
@@ -63,11 +68,16 @@ def _mixing_tables(bands: int) -> Part:
 def _speech_model(config: FeatureConfig) -> Part:
     channels, bands = config.channels, (config.channels + 1) // 2
     prior = speech_prior(config, _COMPONENTS)
+    quarter = channels // 4
+    is_voiced = prior.means[:, : 2 * quarter].mean(axis=1) > np.maximum(prior.means[:, -quarter:].mean(axis=1) - _TILT, _VOICED)
     means = (prior.means * _STEPS_PER_NAT + denoiser.MEAN_ZERO).clip(0, denoiser.MEAN_STEPS)
     band_means = np.pad(means, ((0, 0), (0, channels % 2)), "edge").reshape(len(means), bands, 2).mean(axis=2)
     return {
         "bands": bands,
         "components": len(means),
+        "voiced": is_voiced.astype(np.uint8),
+        "trial_drop": 1024,
+        "noise_bias": 0,
         "mixed": _MIXED,
         "depth": log_units(30),
         "clear": 3 * _STEPS_PER_NAT,

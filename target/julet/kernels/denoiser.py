@@ -42,6 +42,9 @@ class Denoiser:
     means: ptr8  # for each component and channel
     band_means: ptr8  # for each band and component
     prior_costs: ptr16
+    voiced: ptr8
+    trial_drop: int
+    noise_bias: int
     speech_shape: ptr16  # the spectrum of average speech, at any level
     # By the steps from noise to speech, plus _NOISE_AT:
     heard: ptr8  # the steps from the noise to their sum
@@ -127,12 +130,14 @@ class Denoiser:
         level = 0
         for channel in range(channels):
             level += spectra[row + channel] - speech_shape[channel] + 65536
-        level = level // channels - 65536 - 1024
+        level = level // channels - 65536 - int(self.trial_drop)
         for channel in range(channels):
             value = speech_shape[channel] + level
             trial_levels[channel] = value if value > 0 else 0
         self._observe(frame, frame + 1, self.trial_levels)
         self._score()
+        if ptr8(self.voiced)[int(self._best())] == 0:
+            return -_TAKEN
         total = 0
         squares = 0
         for band in range(bands):
@@ -163,7 +168,7 @@ class Denoiser:
         past_row = (frame >> SNAPSHOT_SHIFT) % int(self.snapshots) * channels if int(self.snapshots) else -1
         least = _HIGHEST_EXCESS
         for channel in range(channels):
-            noise = floors[channel]
+            noise = floors[channel] + int(self.noise_bias)
             if past_row >= 0:
                 # The frame lies between two estimates. An older one far above was speech taken for noise.
                 earlier = past_floors[past_row + channel] - noise

@@ -27,18 +27,25 @@ class Detector:
     noise_crossings: int  # in 1/16
     loudest: int
     opening: int
+    unvoiced: int
+    voiced_run: int
+    need: int
+    hold: int
 
     @micropython.viper
     def reset(self):
         self.noise_crossings = 0
         self.loudest = 0
         self.opening = 0
+        self.unvoiced = 1000
+        self.voiced_run = 0
 
     @micropython.viper
     def judge(self, frame: int) -> int:
         """The verdict on the newest frame, which the noise floor and the denoiser already have."""
         noise = self.noise
         level = int(noise.level)
+        self.unvoiced = int(self.unvoiced) + 1
         loudest = int(self.loudest) - int(self.fade)
         self.loudest = loudest if loudest > level else loudest + ((level - loudest) >> 3)
         if int(noise.frames) <= 3:
@@ -56,6 +63,13 @@ class Detector:
             return NOT_SPEECH
         if level < loudest - int(self.span) or int(self.framer.peak) < int(self.least_peak):
             return NOT_SPEECH
-        if int(self.uses_gmm) and int(self.denoiser.speech_margin(frame)) < int(self.gmm_margin):
-            return NOT_SPEECH
+        if int(self.uses_gmm) and (int(self.unvoiced) > 8 or int(self.voiced_run) < int(self.need)):
+            if int(self.denoiser.speech_margin(frame)) >= int(self.gmm_margin):
+                self.voiced_run = int(self.voiced_run) + 1
+                if int(self.voiced_run) >= int(self.need):
+                    self.unvoiced = 0
+            else:
+                self.voiced_run = 0
+                if int(self.unvoiced) > int(self.hold):
+                    return NOT_SPEECH
         return SPEECH

@@ -10,6 +10,9 @@ class NoiseFloor:
 
     channels: int
     near: int
+    busy: int
+    busy_pace: int
+    idle_pace: int
     rise: int
     margin: int
     calm: int
@@ -58,6 +61,9 @@ class NoiseFloor:
             self.frames = frames + 1
         pace = 256 // (frames + 1) if frames < 16 else 16  # the first frames are simply averaged
         is_steady = 1 if int(self.steady_frames) >= int(self.calm_frames) else 0
+        floor_pace = pace
+        if frames >= 16:
+            floor_pace = int(self.busy_pace) if int(self.excess) > int(self.busy) else int(self.idle_pace)
         near = int(self.near)
         rise = int(self.rise)
         margin = int(self.margin)
@@ -77,7 +83,7 @@ class NoiseFloor:
             if above < -near:
                 floor += above >> 2
             elif above < near:
-                floor += (above * pace + 128) >> 8
+                floor += (above * floor_pace + 128) >> 8
             elif is_steady:
                 floor += above >> 3
             else:
