@@ -33,7 +33,7 @@ def make_front_end(
     model: AcousticModel | None = None,
 ) -> Any:
     """A front end outside any application. By default it keeps every frame and takes one mean over all."""
-    return open_front_end(Image(write_image(compile_front_end(config, settings, model))), backend)
+    return open_front_end(Image(write_image(compile_front_end(config, settings, model, backend == "float32"))), backend)
 
 
 def _events(front_end: Any, samples: np.ndarray) -> Iterator[int]:

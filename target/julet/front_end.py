@@ -1,6 +1,7 @@
-"""Joins the kernels of the integer front end."""
+"""Joins the kernels of the front end."""
 
-from julet.backend import kernels
+from julet.backend import FASTEST, kernels
+from julet.image import ImageError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,6 +12,16 @@ if TYPE_CHECKING:
 
 def open_front_end(image: "Image", backend: str) -> "Any":
     """The image's front end, as from cold and set to split a stream into utterances."""
+
+    if backend == "float32":
+        from julet.float32.front_end import FloatFrontEnd
+
+        return FloatFrontEnd(image, open_front_end(image, FASTEST))
+    if "front_spectrum" not in image.parts():
+        needs = str(image.fields("front_kind")["not_from_audio"], "utf-8")
+        raise ImageError(
+            "%s: julet cannot compute its model's %s from audio; give HTK feature files" % (image.name, needs)
+        )
 
     def stage(module: str, kind: str) -> "Any":
         return image.bind("front_" + module, getattr(kernels(module, backend), kind)())

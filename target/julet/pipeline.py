@@ -89,9 +89,9 @@ def _open_classifier(image: "Image", backend: str, features: "Any") -> "Any":
     return classifier
 
 
-def open_pipeline(image: "Image", backend: str, nbest: int) -> tuple:
+def open_pipeline(image: "Image", backend: str, nbest: int, open_front: "Any" = None) -> tuple:
     """The pipeline, its searches, and its classifier if it has one."""
-    front = open_front_end(image, backend)
+    front = (open_front or open_front_end)(image, backend)
     in_float = backend == "float32"
     if in_float:
         backend = FASTEST  # for the search, which is the same
@@ -109,7 +109,7 @@ def open_pipeline(image: "Image", backend: str, nbest: int) -> tuple:
         module = __import__("julet." + kind, None, None, [kind])
         searches.append(module.Search(image, backend, "s%d_" % number, scorer, front.features, nbest))
     pipeline: Any
-    if kinds == ["grammar"] and not in_float and not classifier:
+    if kinds == ["grammar"] and not (in_float or classifier or open_front):
         pipeline = kernels("pipeline", backend).Pipeline()
         pipeline.search = searches[0].kernel
     else:

@@ -20,16 +20,23 @@ class Recognizer:
     """Recognises 16-bit mono PCM at `sample_rate`, with an image from `julet build`: a path, or any buffer.
 
     With `split`, each pause ends an utterance. Without, everything up to `flush` is one, as for a file or
-    push-to-talk. All memory is taken here; `feed` allocates only when it has a result.
+    push-to-talk. All memory is taken here; `feed` allocates only when it has a result. `open_front(image, backend)`
+    may supply another source of feature vectors.
     """
 
     def __init__(
-        self, image: "Any", backend: str | None = None, split: bool = True, reject: bool = True, nbest: int = 1
+        self,
+        image: "Any",
+        backend: str | None = None,
+        split: bool = True,
+        reject: bool = True,
+        nbest: int = 1,
+        open_front: "Any" = None,
     ) -> None:
         self.backend = backend = backend or FASTEST
         self.reject = reject
         self.image = image = Image(image, FASTEST)
-        self._pipeline, self.searches, classifier = open_pipeline(image, backend, nbest)
+        self._pipeline, self.searches, classifier = open_pipeline(image, backend, nbest, open_front)
         self._judge = Judge(image.fields("judge"), classifier)
         self.front = self._pipeline.front
         self.front.split = int(split)
@@ -81,6 +88,21 @@ class Recognizer:
         self._results.clear()
         self._pipeline.frames = 0
         self._overlong = False
+
+    def save_mean(self) -> bytes:
+        """What accepted utterances have taught about the speaker and microphone, to keep over a restart."""
+        from julet import mean_state
+
+        return mean_state.save(self.front.normaliser)
+
+    def restore_mean(self, saved: bytes) -> None:
+        from julet import mean_state
+
+        mean_state.restore(self.front.normaliser, saved)
+
+    def reset_mean(self) -> None:
+        """Forget the speaker, but not the noise or the time."""
+        self.front.normaliser.reset()
 
     def feed(self, block: "Any") -> Result | None:
         """Take any number of samples. Returns a result once an utterance has ended; `poll` has any further ones."""

@@ -10,10 +10,13 @@ from julet_host.commands._numbers import within
 MAX_NBEST = 1000
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, always_splits: bool = False) -> None:
     add = parser.add_argument
     add("--json", action="store_true", help="print one line of JSON for each result")
-    add("--split", action="store_true", help="split the audio into utterances at pauses")
+    if always_splits:
+        parser.set_defaults(split=True)
+    else:
+        add("--split", action="store_true", help="split the audio into utterances at pauses")
     add("--no-reject", dest="reject", action="store_false", help="give the best sentence, however poor the match")
     add("--nbest", type=within(1, MAX_NBEST), default=1, metavar="N", help="give the N best sentences")
 

@@ -20,12 +20,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from julet import Recognizer
 from julet_host.accuracy import Tally
 from julet_host.commands._numbers import within
-from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.errors import InputError, report
-from julet_host.formats.audio import read_audio
+from julet_host.files import FileRecognizer
 from julet_host.formats.transcripts import Transcript, read_transcripts
 from julet_host.output import write_file
 
@@ -54,16 +52,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the figures as one line of JSON")
 
 
-def _recognize(recognizer: Recognizer, path: Path) -> dict[str, Any] | InputError:
+def _recognize(recognizer: FileRecognizer, path: Path) -> dict[str, Any] | InputError:
     try:
-        return next(recognize_samples(recognizer, read_audio(path, recognizer.sample_rate))).to_dict()
+        return next(recognizer.results(path)).to_dict()
     except InputError as error:
         return error
 
 
 @cache
-def _worker_recognizer(image: Path, backend: str | None, reject: bool) -> Recognizer:
-    return open_recognizer(image, backend, split=False, reject=reject)
+def _worker_recognizer(image: Path, backend: str | None, reject: bool) -> FileRecognizer:
+    return FileRecognizer(image, backend, split=False, reject=reject)
 
 
 def _recognize_in_worker(image: Path, backend: str | None, reject: bool, path: Path) -> dict[str, Any] | InputError:
@@ -71,7 +69,7 @@ def _recognize_in_worker(image: Path, backend: str | None, reject: bool, path: P
 
 
 def _results(args: argparse.Namespace, paths: list[Path]) -> Iterator[dict[str, Any] | InputError]:
-    recognizer = open_recognizer(args.image, args.backend, split=False, reject=args.reject)  # a bad image fails here
+    recognizer = FileRecognizer(args.image, args.backend, split=False, reject=args.reject)  # a bad image fails here
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     jobs = min(args.jobs or cores, len(paths))
     if jobs == 1:

@@ -232,7 +232,7 @@ def check_analysis(config: FeatureConfig) -> None:
 def why_not_from_audio(config: FeatureConfig) -> str | None:
     """What keeps julet from computing these features, if anything."""
     if config.style == "sphinx":
-        return None if config.sphinx_layout in SPHINX_LAYOUTS else f"Sphinx's {config.sphinx_layout} features"
+        return None
     if config.base not in ("MFCC", "FBANK"):
         return f"{config.base} features"
     if "T" in config.qualifiers:

@@ -1,7 +1,9 @@
 """Compiles a model's feature settings and the user's listening settings to the front end's parts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
+
+import numpy as np
 
 from julet_host.compile import analysis
 from julet_host.compile.front_noise import denoiser_part, noise_floor_part
@@ -9,7 +11,7 @@ from julet_host.compile.front_spectrum import log_units, spectrum_part
 from julet_host.compile.front_vector import VectorPlan
 from julet_host.compile.image import Arena, Part
 from julet_host.errors import InputError
-from julet_host.model.acoustic import AcousticModel
+from julet_host.model.acoustic import UNVOICED, AcousticModel
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
 
@@ -23,11 +25,11 @@ _ONSET_MS = 40  # a shorter sound is a click
 class FrontEndSettings:
     """How to listen. docs/noise.md explains each setting."""
 
-    endpointing: Literal["off", "level", "gmm"] = "level"  # what tells speech from noise
+    endpointing: Literal["off", "level", "gmm"] = "gmm"  # what tells speech from noise
     threshold_db: float = 0.5  # of speech over the noise floor
     background_db: float = 20.0  # speech this much louder than the utterance so far starts it again; 0 never does
-    lead_ms: int = 200  # kept before speech
-    trail_ms: int = 200  # and after it
+    lead_ms: int = 300  # kept before speech
+    trail_ms: int = 300  # and after it
     end_pause_ms: int = 500
     hesitation_ms: int = 1000  # the end pause while the decoder is in mid-sentence; 0 leaves the decoder out
     longest_ms: int = 40000
@@ -57,7 +59,7 @@ def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: i
     end_pause = max(_frames(settings.end_pause_ms, config), reach + 2)
     trail = max(min(_frames(settings.trail_ms, config), end_pause - reach - 1), 1)
     lookahead = max(_frames(settings.lookahead_ms, config), reach)
-    background_age = lead + _frames(200, config)
+    background_age = lead + _frames(100, config)
     capacity = max(lookahead, lead + onset, background_age) + reach + 2
     return {
         "capacity": capacity,
@@ -92,7 +94,7 @@ def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
         "uses_gmm": settings.endpointing == "gmm",
         "need": 4,
         "hold": 40,
-        "gmm_margin": 0,
+        "gmm_margin": -20000,
     }
 
 
@@ -107,10 +109,59 @@ def _check(config: FeatureConfig, settings: FrontEndSettings, model: AcousticMod
         raise InputError("--match-variance needs a model whose features are not transformed (LDA)")
 
 
+def _float_part(plan: VectorPlan) -> Part:
+    """The tables of the float32 back end, unrounded."""
+    config, exact = plan.config, SinCos.make(1 << 16, 30)
+    bank = analysis.mel_bank(config)
+    tables = {
+        "window": analysis.window(config, exact),
+        "preemphasis": np.array([config.preemphasis]),
+        "weights": bank.rising,
+        "gains": np.log(bank.gains),
+        "basis": analysis.static_basis(config, exact) / 2.0 ** plan.exponents[:, None],
+    }
+    return {name: table.astype(np.float32) for name, table in tables.items()}
+
+
+def _common_parts(config: FeatureConfig, settings: FrontEndSettings, dims: int, not_from_audio: str) -> dict[str, Part]:
+    """All that is needed to decode feature files."""
+    base = config.base if config.style == "htk" else "USER"
+    return {
+        "front": {
+            "dims": dims,
+            "sample_rate": config.sample_rate,
+            "shift_samples": config.shift_samples,
+            "features": Arena(4 * dims),
+        },
+        "front_kind": {
+            "name": "_".join([base, *sorted(config.qualifiers)]).encode(),
+            "not_from_audio": not_from_audio.encode(),
+            "delta_window": config.delta_window,
+            "acceleration_window": config.acceleration_window,
+            "normalise_variance": config.normalise_variance,
+            "longest": max(_frames(settings.longest_ms, config), 1),
+        },
+    }
+
+
+def _has_unvoiced_spaces(model: AcousticModel) -> bool:
+    return any(means.min() < UNVOICED / 2 for codebook in model.codebooks for means in codebook.means)
+
+
 def compile_front_end(
-    features: FeatureConfig, settings: FrontEndSettings, model: AcousticModel | None = None
+    features: FeatureConfig, settings: FrontEndSettings, model: AcousticModel | None = None, keep_float: bool = False
 ) -> dict[str, Part]:
-    """The parts that `julet.front_end` opens. Only `match_variance` needs the `model`."""
+    """The parts that `julet.front_end` opens. A `model` whose features need other tools gets only those for files."""
+    missing = (
+        "multi-space (MSD) streams" if model and _has_unvoiced_spaces(model) else analysis.why_not_from_audio(features)
+    )
+    if missing:
+        if not model:
+            raise InputError(f"julet cannot compute {missing} from audio; give HTK feature files")
+        analysis.check_analysis(replace(features, cepstra=1))
+        return _common_parts(features, settings, model.dimensions, missing)
+    if model and features.base == "FBANK":
+        features = replace(features, channels=features.cepstra)  # the size of the model's vector leaves no choice
     _check(features, settings, model)
     table = settings.sincos or SinCos.make()
     plan = VectorPlan(features, table)
@@ -123,12 +174,7 @@ def compile_front_end(
     assert isinstance(capacity, int)
     scales_variance = features.normalise_variance or settings.match_variance
     parts: dict[str, Part] = {
-        "front": {
-            "dims": plan.dims,
-            "sample_rate": features.sample_rate,
-            "shift_samples": features.shift_samples,
-            "features": Arena(4 * plan.dims),
-        },
+        **_common_parts(features, settings, plan.dims, ""),
         "front_framer": {
             "window_samples": features.window_samples,
             "shift_samples": features.shift_samples,
@@ -149,4 +195,6 @@ def compile_front_end(
     }
     if scales_variance:
         parts["front_variance"] = plan.variance_part(None if features.normalise_variance else model)
+    if keep_float:
+        parts["front_float"] = _float_part(plan)
     return parts

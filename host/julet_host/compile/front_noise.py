@@ -69,7 +69,9 @@ def _speech_model(config: FeatureConfig) -> Part:
     channels, bands = config.channels, (config.channels + 1) // 2
     prior = speech_prior(config, _COMPONENTS)
     quarter = channels // 4
-    is_voiced = prior.means[:, : 2 * quarter].mean(axis=1) > np.maximum(prior.means[:, -quarter:].mean(axis=1) - _TILT, _VOICED)
+    is_voiced = prior.means[:, : 2 * quarter].mean(axis=1) > np.maximum(
+        prior.means[:, -quarter:].mean(axis=1) - _TILT, _VOICED
+    )
     means = (prior.means * _STEPS_PER_NAT + denoiser.MEAN_ZERO).clip(0, denoiser.MEAN_STEPS)
     band_means = np.pad(means, ((0, 0), (0, channels % 2)), "edge").reshape(len(means), bands, 2).mean(axis=2)
     return {

@@ -14,7 +14,7 @@ from julet_host.model.sincos import SinCos
 # The long-term spectrum of speech: the mean of its power density in dB, by frequency.
 _AVERAGE_HZ = (50, 150, 250, 450, 800, 1100, 2000, 3000, 4000, 5500, 8000, 48000)
 _AVERAGE_DB = (-10, -1, 0, -4, -12, -15, -18, -20, -23, -28, -31, -50)
-_SILENCE_SHARE = 0.2
+_SILENCE_SHARE = 0.1
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,11 @@ def _decode(file: soundfile.SoundFile, sample_rate: int, path: str | PathLike[st
 
 def read_audio(path: str | PathLike[str], sample_rate: int) -> np.ndarray:
     """The file's samples at `sample_rate`, with its channels averaged."""
-    content = read_bytes(path)
+    return decode_audio(read_bytes(path), path, sample_rate)
+
+
+def decode_audio(content: bytes, path: str | PathLike[str], sample_rate: int) -> np.ndarray:
+    """What `read_audio` gives, for content that has already been read."""
     if not content:
         raise InputError("the file is empty", path)
     if Path(path).suffix.lower() in RAW_SUFFIXES and not is_audio(content):

@@ -47,7 +47,10 @@ def _checksum(words: np.ndarray) -> int:
 
 
 def read_htk_features(path: str | PathLike[str]) -> FeatureFile:
-    content = read_bytes(path)
+    return parse_htk_features(read_bytes(path), path)
+
+
+def parse_htk_features(content: bytes, path: str | PathLike[str]) -> FeatureFile:
     order = _byte_order(content)
     if order is None:
         raise InputError("it is not an HTK feature file", path)
