@@ -19,17 +19,13 @@ def application_folder() -> Path:
     return package / "models_bin" if (package / "models_bin").is_dir() else package.parents[1] / "models_bin"
 
 
-def build_arguments(image: Path) -> list[str]:
+def source_arguments() -> tuple[str, ...]:
     folder = application_folder()
-    return [
-        "build",
-        "--grammar",
-        str(folder / "navigation.jsgf"),
-        "--dict",
-        str(folder / "navigation.dict"),
-        "-o",
-        str(image),
-    ]
+    return "--grammar", str(folder / "navigation.jsgf"), "--dict", str(folder / "navigation.dict")
+
+
+def build_arguments(image: Path) -> list[str]:
+    return ["build", *source_arguments(), "-o", str(image)]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

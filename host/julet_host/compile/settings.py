@@ -37,7 +37,7 @@ class SearchSettings:
     max_active: int = 300  # nodes kept after each step; this sets the search's RAM
     stride: int = 1  # frames a step: 2 halves the cost, and times are then even numbers of frames
     grammar_weight: float = 6.0  # scales the grammar's own weights
-    word_penalty: float = 2.0
+    word_penalty: float = 6.0
     pause_penalty: float = 5.0
     filler_penalty: float = 30.0
     pauses: bool = True  # whether pauses and fillers may come between words
