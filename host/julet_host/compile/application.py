@@ -51,7 +51,9 @@ class Linker:
         self._monophones = {state: monophone for search in searches for state, monophone in search.monophones.items()}
         # Fitting a budget links many times over.
         self._states = cache(partial(compile_states, model, self._monophones))
-        self._front_end = cache(lambda settings: compile_front_end(model.features, settings, model))
+        self._front_end = cache(
+            lambda settings, keep_float: compile_front_end(model.features, settings, model, keep_float)
+        )
 
     def _application_part(self, settings: Settings, frame_nats: float) -> Part:
         about = {
@@ -72,7 +74,7 @@ class Linker:
         most_requests = sum(search.most_requests(settings) for search in self._searches)
         parts = {
             "application": self._application_part(settings, states.frame_nats),
-            **self._front_end(settings.front_end),
+            **self._front_end(settings.front_end, settings.acoustic.keep_float),
             **states.parts,
             "requests": requests_part(len(states.numbers), most_requests),
             **rejection_parts(self._model, settings.rejection),

@@ -82,6 +82,7 @@ def _speech_model(config: FeatureConfig) -> Part:
         "noise_bias": 0,
         "mixed": _MIXED,
         "depth": log_units(30),
+        "hush": 32,
         "clear": 3 * _STEPS_PER_NAT,
         "smoothing": 3072,
         "means": np.rint(means).astype(np.uint8),

@@ -36,6 +36,7 @@ class Denoiser:
     components: int
     mixed: int  # components in an estimate
     depth: int  # the noise counts as no lower than this below the average speech, like the model's own silence
+    hush: int
     clear: int  # a frame this many steps above the noise in every channel is left as it is
     smoothing: int
     snapshots: int  # 0 where `floors` is a noise measured beforehand
@@ -274,6 +275,7 @@ class Denoiser:
         channels = int(self.channels)
         loudest = 0
         loudest_clean = 0
+        hush = int(self.hush)
         for channel in range(channels):
             excess = excesses[channel] + _LOWEST_EXCESS
             offset = offsets[channel]
@@ -284,7 +286,11 @@ class Denoiser:
             power = clean[channel]
             if power > loudest:
                 loudest = power
-            power += (total >> 6) - ((_NOISE_AT + excess) << STEP_SHIFT)
+            change = (total >> 6) - ((_NOISE_AT + excess) << STEP_SHIFT)
+            most = (offset - LOWEST_OFFSET - hush) << STEP_SHIFT
+            if change < most:
+                change = most if most < 0 else 0
+            power += change
             if power > loudest_clean:
                 loudest_clean = power
             clean[channel] = power if power > 0 else 0
