@@ -19,6 +19,7 @@ MAX_LOOKAHEAD_MS = 300_000
 MAX_UTTERANCE_MS = 3_600_000
 
 _ONSET_MS = 40  # a shorter sound is a click
+_CONSONANTS_MS = 450  # the longest stretch between two vowels
 
 
 @dataclass(frozen=True)
@@ -90,11 +91,9 @@ def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
         "span": log_units(30),
         "fade": log_units(2 * shift_s),
         "drop": log_units(8),
-        "least_peak": 4,
         "uses_gmm": settings.endpointing == "gmm",
-        "need": 4,
-        "hold": 40,
-        "gmm_margin": -20000,
+        "vowel_frames": max(_frames(_ONSET_MS, config), 1),
+        "consonant_frames": _frames(_CONSONANTS_MS, config) + 1,
     }
 
 

@@ -11,8 +11,6 @@ from julet_host.model.features import FeatureConfig
 
 _COMPONENTS = 32
 _MIXED = 4
-_TILT = 0.5
-_VOICED = 0
 _SPEECH_VARIANCE = 3.0  # of a channel around its component's mean, in nats squared
 _NOISE_VARIANCE = 0.15
 _INDEPENDENT_BANDS = 10  # neighbouring bands move together, so all of them count as only this many
@@ -25,10 +23,7 @@ def noise_floor_part(config: FeatureConfig) -> Part:
     frames_per_s = config.sample_rate / config.shift_samples
     return {
         "channels": config.channels,
-        "near": log_units(3.5),
-        "busy": 120,
-        "busy_pace": 4,
-        "idle_pace": 16,
+        "near": log_units(4),
         "rise": max(1, log_units(2.5 / frames_per_s)),
         "margin": log_units(3),
         "calm": log_units(2),
@@ -68,23 +63,16 @@ def _mixing_tables(bands: int) -> Part:
 def _speech_model(config: FeatureConfig) -> Part:
     channels, bands = config.channels, (config.channels + 1) // 2
     prior = speech_prior(config, _COMPONENTS)
-    quarter = channels // 4
-    is_voiced = prior.means[:, : 2 * quarter].mean(axis=1) > np.maximum(
-        prior.means[:, -quarter:].mean(axis=1) - _TILT, _VOICED
-    )
     means = (prior.means * _STEPS_PER_NAT + denoiser.MEAN_ZERO).clip(0, denoiser.MEAN_STEPS)
     band_means = np.pad(means, ((0, 0), (0, channels % 2)), "edge").reshape(len(means), bands, 2).mean(axis=2)
     return {
         "bands": bands,
         "components": len(means),
-        "voiced": is_voiced.astype(np.uint8),
-        "trial_drop": 1024,
-        "noise_bias": 0,
+        "vowels": prior.vowels.astype(np.uint8),
         "mixed": _MIXED,
         "depth": log_units(30),
-        "hush": 32,
+        "hush": log_units(15.5) >> denoiser.STEP_SHIFT,
         "clear": 3 * _STEPS_PER_NAT,
-        "smoothing": 3072,
         "means": np.rint(means).astype(np.uint8),
         "band_means": np.rint(band_means.T).astype(np.uint8),
         "prior_costs": fixed16((-np.log(prior.weights) * _COST_PER_NAT).clip(max=0xFFFF), 0),

@@ -107,7 +107,6 @@ class VectorPlan:
             "centred_first": 0 if "Z" in self.config.qualifiers else cepstral,
             "centred_end": cepstral + self.normalises_energy,
             "memory_frames": memory_frames,
-            "stretch": 64,
             "first_priors": _vector_table((priors / units).clip(-255, 255)),
             "prior_frames": fixed16(self._prior_shares() * prior_frames, 0),
             "rests": _vector_table((np.arange(self.statics) >= cepstral) / units),

@@ -1,6 +1,6 @@
 """What speech looks like in a log mel spectrum, for any model's analysis. Powers are in nats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -23,6 +23,7 @@ class SpeechPrior:
 
     means: np.ndarray  # (components, channels)
     weights: np.ndarray
+    vowels: np.ndarray  # whether each component is one
 
 
 def average_spectrum(config: FeatureConfig) -> np.ndarray:
@@ -46,12 +47,16 @@ def _english_prior(components: int) -> tuple[np.ndarray, SpeechPrior]:
     usage[silence] *= _SILENCE_SHARE * usage.sum() / usage[silence].sum()
     inverse = np.linalg.pinv(analysis.static_basis(model.features, SinCos.make()))
     means = np.concatenate([codebook.means[0] for codebook in model.codebooks]) @ inverse.T
+    # With one wide variance for all, merging goes by the means alone.
     merged, _ = reduce_to(Gaussians(means, np.full_like(means, 10), usage.ravel() / usage.sum()), components)
-    return analysis.mel_bank(model.features).centres_hz, SpeechPrior(merged.means, merged.usage)
+    centres_hz = analysis.mel_bank(model.features).centres_hz
+    low, high = merged.means[:, centres_hz < 1700].mean(axis=1), merged.means[:, centres_hz > 3600].mean(axis=1)
+    vowels = low > np.maximum(high - 0.5, 0)  # louder than average where the formants are, and not mainly hiss
+    return centres_hz, SpeechPrior(merged.means, merged.usage, vowels)
 
 
 def speech_prior(config: FeatureConfig, components: int) -> SpeechPrior:
     """Spectra differ little between languages, and many models have no level in them, so all use the English one."""
     english_hz, english = _english_prior(components)
     centres_hz = analysis.mel_bank(config).centres_hz
-    return SpeechPrior(np.array([np.interp(centres_hz, english_hz, mean) for mean in english.means]), english.weights)
+    return replace(english, means=np.array([np.interp(centres_hz, english_hz, mean) for mean in english.means]))

@@ -51,8 +51,8 @@ class _Spectrum:
 
     def __init__(self, kernel: "Any", exact: dict) -> None:
         self._kernel = kernel
-        self._window = _floats("f", exact["window"]) if exact else _floats("H", kernel.window) / 8192
-        self._preemphasis = float(_floats("f", exact["preemphasis"])[0]) if exact else 1 - kernel.passed / 16384
+        self._window = _floats("f", exact["window"]) if exact else _floats("H", kernel.window) / 32768
+        self._preemphasis = float(_floats("f", exact["preemphasis"])[0]) if exact else kernel.preemphasis / 16384
         self._gains = _floats("f", exact["gains"]) if exact else _nats(kernel.gains)
         rising = _floats("f", exact["weights"]) if exact else _floats("H", kernel.weights) / 1024
         edges = array("H", bytes(kernel.edges))
@@ -99,6 +99,7 @@ class FloatFrontEnd:
         basis = _floats("f", exact["basis"]) if exact else _floats("h", cepstra.basis) / _ONE
         self._basis = basis.reshape((cepstra.statics, core.denoiser.inputs))
         self._roundings: list = [None] * core.denoiser.capacity  # what the kernels' copy of each spectrum lacks
+        self._powers: Any = None
         self._statics: dict = {}  # of the frames within reach
 
     def __getattr__(self, name: str) -> "Any":
@@ -114,8 +115,9 @@ class FloatFrontEnd:
         framer = core.framer
         at = framer.take(pcm, at, end)
         if framer.filled > framer.window_samples:
-            framer.measure()
-            powers = self._spectrum.analyse()
+            if core.wants_spectrum():
+                self._powers = self._spectrum.analyse()
+            powers = self._powers
             rounded = np.floor(powers * _LOG_PER_NAT + 0.5)
             struct.pack_into("<%dH" % len(powers), core.spectrum.powers, 0, *[int(v) + _LOG_ZERO for v in rounded])
             self._roundings[core.endpointer.written % len(self._roundings)] = powers - rounded / _LOG_PER_NAT

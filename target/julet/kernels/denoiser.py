@@ -20,7 +20,9 @@ SHARE_SHIFT = const(10)  # a cost has 4096 to the nat, and the table of shares 4
 _NOISE_AT = const(160)  # MEAN_ZERO + LOWEST_OFFSET: the entry of the tables where speech equals noise
 _LOWEST_EXCESS = const(-12)
 _HIGHEST_EXCESS = const(200)
-_SMOOTHED_BELOW = const(3072)
+_SMOOTHED_BELOW = const(3072)  # log units above the noise
+_VOWEL_LEVEL = const(1024)  # above the average speech
+_VOWEL_ALLOWANCE = const(20000)  # a cost
 _TAKEN = const(0x3FFFFFFF)
 _ZERO = const(1 << 28)  # of the signed sums
 
@@ -36,16 +38,13 @@ class Denoiser:
     components: int
     mixed: int  # components in an estimate
     depth: int  # the noise counts as no lower than this below the average speech, like the model's own silence
-    hush: int
-    clear: int  # a frame this many steps above the noise in every channel is left as it is
-    smoothing: int
+    hush: int  # noise is brought down to this many steps below the average speech, and no further
+    clear: int  # a frame this many steps above all noise that is not so low is left as it is
     snapshots: int  # 0 where `floors` is a noise measured beforehand
     means: ptr8  # for each component and channel
     band_means: ptr8  # for each band and component
     prior_costs: ptr16
-    voiced: ptr8
-    trial_drop: int
-    noise_bias: int
+    vowels: ptr8  # whether each component is one
     speech_shape: ptr16  # the spectrum of average speech, at any level
     # By the steps from noise to speech, plus _NOISE_AT:
     heard: ptr8  # the steps from the noise to their sum
@@ -119,8 +118,8 @@ class Denoiser:
                 weights[channel] = weights[channel] + ((share * evidence[at] + 64) >> 7)
 
     @micropython.viper
-    def speech_margin(self, frame: int) -> int:
-        """By how much the best component explains the newest frame better than a louder noise does, as a cost."""
+    def hears_vowel(self, frame: int) -> int:
+        """Whether the newest frame is likeliest a vowel, and not much likelier just the noise grown louder."""
         spectra = ptr16(self.spectra)
         speech_shape = ptr16(self.speech_shape)
         trial_levels = ptr16(self.trial_levels)
@@ -131,14 +130,15 @@ class Denoiser:
         level = 0
         for channel in range(channels):
             level += spectra[row + channel] - speech_shape[channel] + 65536
-        level = level // channels - 65536 - int(self.trial_drop)
+        level = level // channels - 65536 - _VOWEL_LEVEL
         for channel in range(channels):
             value = speech_shape[channel] + level
             trial_levels[channel] = value if value > 0 else 0
         self._observe(frame, frame + 1, self.trial_levels)
         self._score()
-        if ptr8(self.voiced)[int(self._best())] == 0:
-            return -_TAKEN
+        best = int(self._best())
+        if ptr8(self.vowels)[best] == 0:
+            return 0
         total = 0
         squares = 0
         for band in range(bands):
@@ -146,11 +146,11 @@ class Denoiser:
             total += excess
             squares += excess * excess
         noise_cost = (squares - total * total // bands) * ptr8(self.precisions)[0] + bands * ptr16(self.spread_costs)[0]
-        return noise_cost - ptr32(self.costs)[int(self._best())]
+        return 1 if ptr32(self.costs)[best] <= noise_cost + _VOWEL_ALLOWANCE else 0
 
     @micropython.viper
     def _observe(self, frame: int, end: int, average_speech: object) -> int:
-        """Fill `excesses` and `offsets`, and `clean` with the frame. Returns the least excess."""
+        """Fill `excesses` and `offsets`, and `clean` with the frame. Returns the least excess over a loud noise."""
         levels = ptr16(average_speech)
         spectra = ptr16(self.spectra)
         floors = ptr16(self.floors)
@@ -162,14 +162,14 @@ class Denoiser:
         capacity = int(self.capacity)
         inputs = int(self.inputs)
         depth = int(self.depth)
-        smoothing = int(self.smoothing)
         row = frame % capacity * inputs
         before = (frame - 1) % capacity * inputs if frame else row
         after = (frame + 1) % capacity * inputs if frame + 1 < end else row
         past_row = (frame >> SNAPSHOT_SHIFT) % int(self.snapshots) * channels if int(self.snapshots) else -1
+        hush = LOWEST_OFFSET + int(self.hush)
         least = _HIGHEST_EXCESS
         for channel in range(channels):
-            noise = floors[channel] + int(self.noise_bias)
+            noise = floors[channel]
             if past_row >= 0:
                 # The frame lies between two estimates. An older one far above was speech taken for noise.
                 earlier = past_floors[past_row + channel] - noise
@@ -182,7 +182,7 @@ class Denoiser:
             nearness = spectra[before + channel]
             if spectra[after + channel] > nearness:
                 nearness = spectra[after + channel]
-            nearness = smoothing + noise - (power if power > nearness else nearness)
+            nearness = _SMOOTHED_BELOW + noise - (power if power > nearness else nearness)
             if nearness > 0:
                 bend = spectra[before + channel] + spectra[after + channel] - 2 * power
                 power += (bend * (nearness if nearness < 2048 else 2048)) >> 13
@@ -192,12 +192,12 @@ class Denoiser:
                 power = noise + (_LOWEST_EXCESS << STEP_SHIFT)
             elif excess > _HIGHEST_EXCESS:
                 excess = _HIGHEST_EXCESS
-            if excess < least:
-                least = excess
             clean[channel] = power
             excesses[channel] = excess - _LOWEST_EXCESS
             offset = LOWEST_OFFSET + ((levels[channel] - noise + 64) >> STEP_SHIFT)
             offsets[channel] = offset if offset > 0 else 0
+            if offset < hush and excess < least:
+                least = excess
         excesses[channels] = excesses[channels - 1]  # an odd channel out is paired with itself
         offsets[channels] = offsets[channels - 1]
         return least

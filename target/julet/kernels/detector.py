@@ -9,6 +9,9 @@ NOT_SPEECH = const(0)
 SPEECH = const(1)
 SPEECH_FROM_START = const(2)  # what was taken for the noise at the start of the input was speech
 
+_OPENING_FRAMES = const(3)
+_LEAST_PEAK = const(4)  # of the samples; less is rounding
+
 
 class Detector:
     """Levels are log powers, 1024 to the nat."""
@@ -21,55 +24,66 @@ class Detector:
     span: int  # what is this far below the recent speech is breath or echo
     fade: int  # how much of the recent speech's level is forgotten each frame
     drop: int  # a floor that falls this far below the opening frames shows that they were speech
-    least_peak: int
     uses_gmm: int
-    gmm_margin: int
+    vowel_frames: int  # in a row make a vowel
+    consonant_frames: int  # after a vowel, any sound is speech for this long
     noise_crossings: int  # in 1/16
     loudest: int
     opening: int
-    unvoiced: int
-    voiced_run: int
-    need: int
-    hold: int
+    vowel_run: int
+    since_vowel: int
 
     @micropython.viper
     def reset(self):
         self.noise_crossings = 0
         self.loudest = 0
         self.opening = 0
-        self.unvoiced = 1000
-        self.voiced_run = 0
+        self.vowel_run = 0
+        self.since_vowel = int(self.consonant_frames)
 
     @micropython.viper
     def judge(self, frame: int) -> int:
         """The verdict on the newest frame, which the noise floor and the denoiser already have."""
         noise = self.noise
-        level = int(noise.level)
-        self.unvoiced = int(self.unvoiced) + 1
-        loudest = int(self.loudest) - int(self.fade)
-        self.loudest = loudest if loudest > level else loudest + ((level - loudest) >> 3)
-        if int(noise.frames) <= 3:
-            self.opening = level
+        if int(self.since_vowel) < int(self.consonant_frames):
+            self.since_vowel = int(self.since_vowel) + 1
+        if int(noise.frames) <= _OPENING_FRAMES:
+            self.opening = int(noise.level)
             self.noise_crossings = int(self.framer.crossings) << 4
         elif int(self.opening) - int(noise.floor) > int(self.drop):
             self.opening = 0
             return SPEECH_FROM_START
+        if int(self._stands_out()) == 0:
+            self.vowel_run = 0
+            return NOT_SPEECH
+        return int(self._is_near_vowel(frame)) if int(self.uses_gmm) else SPEECH
+
+    @micropython.viper
+    def _stands_out(self) -> int:
+        level = int(self.noise.level)
+        loudest = int(self.loudest) - int(self.fade)
+        self.loudest = loudest if loudest > level else loudest + ((level - loudest) >> 3)
         threshold = int(self.threshold)
         extra_crossings = int(self.framer.crossings) - (int(self.noise_crossings) >> 4)
         if extra_crossings > int(self.hiss_crossings):
             threshold >>= 1
-        if int(noise.excess) <= threshold:
+        if int(self.noise.excess) <= threshold:
             self.noise_crossings = int(self.noise_crossings) + extra_crossings
-            return NOT_SPEECH
-        if level < loudest - int(self.span) or int(self.framer.peak) < int(self.least_peak):
-            return NOT_SPEECH
-        if int(self.uses_gmm) and (int(self.unvoiced) > 8 or int(self.voiced_run) < int(self.need)):
-            if int(self.denoiser.speech_margin(frame)) >= int(self.gmm_margin):
-                self.voiced_run = int(self.voiced_run) + 1
-                if int(self.voiced_run) >= int(self.need):
-                    self.unvoiced = 0
-            else:
-                self.voiced_run = 0
-                if int(self.unvoiced) > int(self.hold):
-                    return NOT_SPEECH
+            return 0
+        return 1 if level >= loudest - int(self.span) and int(self.framer.peak) >= _LEAST_PEAK else 0
+
+    @micropython.viper
+    def _is_near_vowel(self, frame: int) -> int:
+        """Clatter and hiss sound like consonants, but come with no vowel. Soon after one, the GMM is not asked."""
+        since_vowel = int(self.since_vowel)
+        is_in_word = 1 if since_vowel < int(self.consonant_frames) else 0
+        if 2 * since_vowel < int(self.consonant_frames):
+            return SPEECH
+        if int(self.denoiser.hears_vowel(frame)) == 0:
+            self.vowel_run = 0
+            return is_in_word
+        self.vowel_run = int(self.vowel_run) + 1
+        if int(self.vowel_run) >= int(self.vowel_frames) >> is_in_word:
+            self.vowel_run = 0
+            self.since_vowel = 0
         return SPEECH

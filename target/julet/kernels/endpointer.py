@@ -152,6 +152,13 @@ class Endpointer:
                 self.is_restarting = 1
 
     @micropython.viper
+    def is_idle(self) -> int:
+        """Whether the newest frame will be kept only if speech follows it."""
+        if int(self.enabled) == 0 or int(self.written) == 0:
+            return 0
+        return 1 if int(self.is_open) == 0 or int(self.pause) > int(self.end_pause) else 0
+
+    @micropython.viper
     def finish(self):
         if int(self.has_kept) == 0:
             self._mark(0, KEPT)  # a short clip that holds nothing but speech has no noise to stand out from

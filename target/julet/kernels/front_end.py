@@ -4,7 +4,7 @@ from julet.kernels.denoiser import Denoiser
 from julet.kernels.detector import Detector
 from julet.kernels.endpointer import ENDED, FRAME, RESTARTED, Endpointer
 from julet.kernels.framer import Framer
-from julet.kernels.noise_floor import NoiseFloor
+from julet.kernels.noise_floor import SETTLING_FRAMES, NoiseFloor
 from julet.kernels.normaliser import Normaliser
 from julet.kernels.spectrum import Spectrum
 from julet.kernels.viper import const, micropython, ptr32
@@ -30,6 +30,7 @@ class FrontEnd:
     shift_samples: int
     split: int  # 1 ends an utterance at the end pause; 0 only at `finish` or the longest length
     sentence_complete: int  # from the decoder: 1 in the silence after a whole sentence, 0 if not, -1 if unknown
+    repeats: int  # whether the newest frame has the spectrum of the one before
     # Of the frame:
     features: ptr32
     frame: int
@@ -48,6 +49,7 @@ class FrontEnd:
         self.detector.reset()
         self.endpointer.reset()
         self.normaliser.reset()
+        self.repeats = 0
         self.frame = 0
         self.is_speech = 0
         self._end_utterance(0)
@@ -58,21 +60,35 @@ class FrontEnd:
         framer = self.framer
         at = int(framer.take(pcm, at, end))
         if int(framer.filled) > int(framer.window_samples):
-            framer.measure()
-            self.spectrum.analyse()
+            if int(self.wants_spectrum()):
+                self.spectrum.analyse()
             self.enter_frame()
         return at
 
     @micropython.viper
+    def wants_spectrum(self) -> int:
+        """Measure a full frame. In a steady silence every second one is not analysed, and repeats the one before."""
+        framer = self.framer
+        last_peak = int(framer.peak)
+        framer.measure()
+        is_calm = 0
+        if int(self.noise.frames) == int(SETTLING_FRAMES) and int(self.endpointer.is_idle()):
+            if 2 * int(self.noise.excess) <= int(self.detector.threshold) and int(framer.peak) <= 2 * last_peak:
+                is_calm = 1
+        self.repeats = is_calm if int(self.repeats) == 0 else 0
+        return 1 - int(self.repeats)
+
+    @micropython.viper
     def enter_frame(self):
-        """Put the frame that has been analysed behind those that are waiting."""
+        """Put the newest frame behind those that are waiting."""
         framer = self.framer
         frame = int(self.endpointer.written)
         verdict = 0
-        if int(framer.peak):
+        is_news = 0 if int(self.repeats) else int(framer.peak)
+        if is_news:
             self.noise.update()
         self.denoiser.store(frame, self.spectrum.powers)
-        if int(framer.peak):
+        if is_news:
             verdict = int(self.detector.judge(frame))
         self.endpointer.add(verdict, int(self.noise.level) >> 8, int(framer.peak), int(framer.clipped))
         framer.advance()

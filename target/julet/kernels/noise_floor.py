@@ -2,31 +2,30 @@
 
 from julet.kernels.viper import const, micropython, ptr16
 
-_SETTLING_FRAMES = const(100)
+SETTLING_FRAMES = const(100)  # until then, a floor may still be speech that the input began with
+
+_AVERAGED_FRAMES = const(16)
+_SMOOTHING_PACE = const(85)  # paces are in 1/256 of the way
 
 
 class NoiseFloor:
     """All levels are log powers as `Spectrum` gives them, 1024 to the nat."""
 
     channels: int
-    near: int
-    busy: int
-    busy_pace: int
-    idle_pace: int
-    rise: int
-    margin: int
-    calm: int
-    calm_frames: int
+    near: int  # a channel this close to its floor is noise
+    rise: int  # of a floor in each frame of speech
+    margin: int  # the flutter of a noise above its floor
+    calm: int  # a spectrum whose channels stay on average this close to their averages is steady
+    calm_frames: int  # longer than any vowel
     powers: ptr16
     smoothed: ptr16  # over about 3 frames
-    averages: ptr16  # over about 16
+    averages: ptr16
     floors: ptr16
-    frames: int  # since the reset, up to _SETTLING_FRAMES
+    frames: int  # since the reset, up to SETTLING_FRAMES
     steady_frames: int
     level: int  # the mean of the smoothed channels
     floor: int  # and of their floors
     excess: int  # the mean of what they have above their floors and the margin
-    flux: int
 
     @micropython.viper
     def reset(self):
@@ -38,13 +37,12 @@ class NoiseFloor:
         self.level = 0
         self.floor = 0
         self.excess = 0
-        self.flux = 0
 
     @micropython.viper
     def update(self):
         """A floor follows its channel while that is near, drops quickly to a lower one, and creeps up under speech.
 
-        A spectrum that stays steady for longer than any vowel is a new noise, and the floors go to it at once.
+        A spectrum that stays steady is a new noise, and the floors go to it at once.
         """
         powers = ptr16(self.powers)
         smoothed = ptr16(self.smoothed)
@@ -57,13 +55,11 @@ class NoiseFloor:
                 smoothed[channel] = powers[channel]
                 averages[channel] = powers[channel]
                 floors[channel] = powers[channel]
-        if frames < _SETTLING_FRAMES:
+        if frames < SETTLING_FRAMES:
             self.frames = frames + 1
-        pace = 256 // (frames + 1) if frames < 16 else 16  # the first frames are simply averaged
+        pace = 256 // (frames + 1 if frames < _AVERAGED_FRAMES else _AVERAGED_FRAMES)
+        smoothing_pace = pace if pace > _SMOOTHING_PACE else _SMOOTHING_PACE
         is_steady = 1 if int(self.steady_frames) >= int(self.calm_frames) else 0
-        floor_pace = pace
-        if frames >= 16:
-            floor_pace = int(self.busy_pace) if int(self.excess) > int(self.busy) else int(self.idle_pace)
         near = int(self.near)
         rise = int(self.rise)
         margin = int(self.margin)
@@ -73,7 +69,7 @@ class NoiseFloor:
         flux = 0
         for channel in range(channels):
             power = smoothed[channel]
-            power += ((powers[channel] - power) * (pace if pace > 85 else 85)) >> 8
+            power += ((powers[channel] - power) * smoothing_pace) >> 8
             smoothed[channel] = power
             change = power - averages[channel]
             averages[channel] = averages[channel] + ((change * pace + 128) >> 8)
@@ -83,7 +79,7 @@ class NoiseFloor:
             if above < -near:
                 floor += above >> 2
             elif above < near:
-                floor += (above * floor_pace + 128) >> 8
+                floor += (above * pace + 128) >> 8
             elif is_steady:
                 floor += above >> 3
             else:
@@ -96,7 +92,6 @@ class NoiseFloor:
         self.level = level // channels
         self.floor = floor_sum // channels
         self.excess = excess // channels
-        self.flux = flux // channels
         if flux > int(self.calm) * channels:
             self.steady_frames = 0
         elif is_steady == 0:

@@ -21,7 +21,6 @@ class Normaliser:
     centred_first: int  # the statics that lose their mean
     centred_end: int
     memory_frames: int  # how much speech the prior is an average of; 0 never changes it
-    stretch: int
     first_priors: ptr32
     prior_frames: ptr16  # for each static
     rests: ptr32  # _ZERO + what a static is at its mean: 1 for a normalised energy
@@ -127,9 +126,8 @@ class Normaliser:
         sources = ptr16(self.sources)
         shifts = ptr8(self.shifts)
         values = ptr32(destination)
-        stretch = int(self.stretch)
         for index in range(int(self.values)):
-            value = ((vector[sources[index]] - _ZERO) * stretch) >> shifts[index]
+            value = ((vector[sources[index]] - _ZERO) << 6) >> shifts[index]
             values[index] = _ZERO + (1 - _ZERO if value <= -_ZERO else (value if value < _ZERO else _ZERO - 1))
 
     @micropython.viper

@@ -9,7 +9,7 @@ from julet.kernels.viper import const, micropython, ptr16, ptr32
 
 LOG_PER_NAT = const(1024)  # powers are held as LOG_ZERO + ln(power) * LOG_PER_NAT
 LOG_ZERO = const(16384)
-WINDOW_BITS = const(13)
+WINDOW_BITS = const(15)
 PREEMPHASIS_BITS = const(14)
 TWIDDLE_BITS = const(12)
 WEIGHT_BITS = const(10)
@@ -21,9 +21,9 @@ WINDOWED_ENERGY = const(1)
 RAW_ENERGY = const(2)
 
 _ZERO = const(1 << 29)  # of the values in `work`
+_WINDOWED_BITS = const(13)  # of a sample after pre-emphasis and window
 _SUM_LIMIT = const(500000)  # 2**19, less room for rounding
 _ONE = const(4096)  # of the twiddle factors
-_HALF = const(2048)
 _LN2 = const(45426)  # in 1/64 of a log unit
 
 
@@ -38,7 +38,7 @@ class Spectrum:
     energy_mode: int
     use_power: int  # 0 sums magnitudes, as HTK does by default
     restarts_preemphasis: int  # HTK's filter does not see the sample before the frame
-    passed: int  # 1 - the pre-emphasis factor, with PREEMPHASIS_BITS
+    preemphasis: int
     floor: int  # the lowest log power
     window: ptr16
     order: ptr16  # where each sample goes in `work`: pairs in bit-reversed order
@@ -58,18 +58,18 @@ class Spectrum:
             centre = (int(framer.dc) + 128) >> 8
         elif int(self.dc_mode) == FRAME_DC:
             centre = int(framer.mean())
-        shift = int(self.apply_window(centre))
+        shift = int(self._apply_window(centre))
         if int(self.energy_mode) == WINDOWED_ENERGY:
-            self.windowed_energy(shift)
+            self._windowed_energy(shift)
         elif int(self.energy_mode) == RAW_ENERGY:
-            self.raw_energy(centre)
-        self.first_stage(shift)
+            self._raw_energy(centre)
+        self._first_stage(shift)
         span = 2 * int(self.first_radix)
         while span < int(self.size):
-            self.combine(span)
+            self._combine(span)
             span <<= 2
-        self.untangle()
-        self.sum_channels(shift - WINDOW_BITS)
+        self._untangle()
+        self._sum_channels(shift - _WINDOWED_BITS)
 
     @micropython.viper
     def log(self, value: int, exponent: int) -> int:
@@ -89,24 +89,33 @@ class Spectrum:
         return (logs[value - 256] + (exponent + 8) * _LN2 + 32) >> 6
 
     @micropython.viper
-    def apply_window(self, centre: int) -> int:
-        """Pre-emphasise and window the frame into `work`. Returns the right shift that makes it fit."""
-        framer = self.framer
-        samples = ptr16(framer.samples)
-        count = int(framer.window_samples)
+    def _weigh_samples(self, frame: object, count: int, centre: int) -> int:
+        """Pre-emphasise and window them into `work`. Returns the sum of their magnitudes, each less its low 10 bits."""
+        samples = ptr16(frame)
         window = ptr16(self.window)
         order = ptr16(self.order)
         work = ptr32(self.work)
-        passed = int(self.passed)
-        previous = samples[int(self.restarts_preemphasis)]
-        total = count
+        kept = int(self.preemphasis)
+        offset = ((1 << PREEMPHASIS_BITS) - kept) * centre
+        behind = samples[int(self.restarts_preemphasis)] * kept + offset
+        total = 0
         for index in range(count):
             sample = samples[index + 1]
             weight = window[index]
-            value = (sample - previous) * weight + (((previous - centre) * weight) >> PREEMPHASIS_BITS) * passed
+            value = (sample << PREEMPHASIS_BITS) - behind
+            value = (value >> 16) * weight + (((value & 0xFFFF) * weight) >> 16)
             work[order[index]] = value + _ZERO
             total += (value ^ (value >> 31)) >> 10
-            previous = sample
+            behind = sample * kept + offset
+        return total
+
+    @micropython.viper
+    def _apply_window(self, centre: int) -> int:
+        """Fill `work`. Returns the right shift that makes the frame fit."""
+        count = int(self.framer.window_samples)
+        total = count + int(self._weigh_samples(self.framer.samples, count, centre))
+        order = ptr16(self.order)
+        work = ptr32(self.work)
         for index in range(count, int(self.size)):
             work[order[index]] = _ZERO
         shift = 0
@@ -115,7 +124,7 @@ class Spectrum:
         return shift
 
     @micropython.viper
-    def windowed_energy(self, shift: int):
+    def _windowed_energy(self, shift: int):
         work = ptr32(self.work)
         shift += 4
         zero = _ZERO - (1 << (shift - 1))
@@ -123,10 +132,10 @@ class Spectrum:
         for index in range(int(self.size)):
             value = (work[index] - zero) >> shift
             total += value * value
-        self.set_energy(total, 2 * (shift - WINDOW_BITS))
+        self._set_energy(total, 2 * (shift - _WINDOWED_BITS))
 
     @micropython.viper
-    def raw_energy(self, centre: int):
+    def _raw_energy(self, centre: int):
         framer = self.framer
         samples = ptr16(framer.samples)
         high = 0
@@ -137,18 +146,18 @@ class Spectrum:
             high += quarter_square >> 14
             low += ((quarter_square & 16383) << 2) + (value & 1)
         if high < 8192:
-            self.set_energy((high << 16) + low, 0)
+            self._set_energy((high << 16) + low, 0)
         else:
-            self.set_energy(high + (low >> 16), 16)
+            self._set_energy(high + (low >> 16), 16)
 
     @micropython.viper
-    def set_energy(self, value: int, exponent: int):
+    def _set_energy(self, value: int, exponent: int):
         powers = ptr16(self.powers)
         power = LOG_ZERO + int(self.log(value, exponent))
         powers[int(self.channels)] = power if power > LOG_ZERO else LOG_ZERO
 
     @micropython.viper
-    def first_stage(self, shift: int):
+    def _first_stage(self, shift: int):
         """Scale the frame, and make the transforms of 2 or 4 complex points, which need no multiplication."""
         work = ptr32(self.work)
         size = int(self.size)
@@ -183,8 +192,11 @@ class Spectrum:
             at += 8
 
     @micropython.viper
-    def combine(self, span: int):
-        """Join each four transforms of `span` values into one: a radix-4 stage, decimated in time."""
+    def _combine(self, span: int):
+        """Join each four transforms of `span` values into one: a radix-4 stage, decimated in time.
+
+        Each product is rounded down by itself, as one Cortex-M instruction does it; adding 1 evens that out.
+        """
         work = ptr32(self.work)
         sines = ptr16(self.sines)
         size = int(self.size)
@@ -206,16 +218,16 @@ class Spectrum:
                 d = c + span
                 re = work[c] - _ZERO
                 im = work[c + 1] - _ZERO
-                c_re = (re * cos1 + im * sin1 + _HALF) >> TWIDDLE_BITS
-                c_im = (im * cos1 - re * sin1 + _HALF) >> TWIDDLE_BITS
+                c_re = ((re * cos1) >> TWIDDLE_BITS) + ((im * sin1) >> TWIDDLE_BITS) + 1
+                c_im = ((im * cos1) >> TWIDDLE_BITS) - ((re * sin1) >> TWIDDLE_BITS)
                 re = work[d] - _ZERO
                 im = work[d + 1] - _ZERO
-                d_re = (re * cos3 + im * sin3 + _HALF) >> TWIDDLE_BITS
-                d_im = (im * cos3 - re * sin3 + _HALF) >> TWIDDLE_BITS
+                d_re = ((re * cos3) >> TWIDDLE_BITS) + ((im * sin3) >> TWIDDLE_BITS) + 1
+                d_im = ((im * cos3) >> TWIDDLE_BITS) - ((re * sin3) >> TWIDDLE_BITS)
                 re = work[b] - _ZERO
                 im = work[b + 1] - _ZERO
-                b_re = (re * cos2 + im * sin2 + _HALF) >> TWIDDLE_BITS
-                b_im = (im * cos2 - re * sin2 + _HALF) >> TWIDDLE_BITS
+                b_re = ((re * cos2) >> TWIDDLE_BITS) + ((im * sin2) >> TWIDDLE_BITS) + 1
+                b_im = ((im * cos2) >> TWIDDLE_BITS) - ((re * sin2) >> TWIDDLE_BITS)
                 re = work[a]  # keeps its bias, and hands it on to all four results
                 work[a] = re + b_re + (c_re + d_re)
                 work[c] = re + b_re - (c_re + d_re)
@@ -231,7 +243,7 @@ class Spectrum:
             angle += step
 
     @micropython.viper
-    def untangle(self):
+    def _untangle(self):
         """Turn the transform of the samples, paired as complex numbers, into |re| and |im| of the real one."""
         work = ptr32(self.work)
         sines = ptr16(self.sines)
@@ -260,7 +272,7 @@ class Spectrum:
             work[high + 1] = value if value > 0 else -value
 
     @micropython.viper
-    def sum_channels(self, exponent: int):
+    def _sum_channels(self, exponent: int):
         """Apply the triangular filters to bins whose unit is 2**exponent. Each slope has a scale of its own."""
         work = ptr32(self.work)
         edges = ptr16(self.edges)
