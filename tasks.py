@@ -86,3 +86,9 @@ def lint(context: Context) -> None:
 def bench(context: Context, args: str = "") -> None:
     """Measure accuracy, cost and RAM, and write the tables of docs/performance.md."""
     _python(context, f"-m tools.bench {args}")
+
+
+@task(pre=[extension], iterable=["target"], help={"target": "may be repeated (default: all)", "seconds": "for each"})
+def fuzz(context: Context, target: list[str], seconds: int = 60) -> None:
+    """Fuzz the readers and the sanitized kernels, guided by coverage. Needs the `fuzz` extra."""
+    _python(context, " ".join([f"-m tests.fuzz --seconds {seconds}", *(f"--target {name}" for name in target)]))

@@ -89,7 +89,13 @@ class Image:
             name_at = at + ENTRY_BYTES
             part = bytes(data[name_at : name_at + data[name_at - 1]]).split(b".")[0]
             start, at = at, directory.part_end(data, at, end)
-            self._parts[str(part, "utf-8")] = start, at
+            self._parts[self._name(part)] = start, at
+
+    def _name(self, encoded: "Any") -> str:
+        try:
+            return str(encoded, "utf-8")
+        except UnicodeError:
+            raise self._refuse(_DAMAGED_DIRECTORY)
 
     def parts(self) -> list:
         return list(self._parts)
@@ -107,7 +113,7 @@ class Image:
                 if kind > ARENA or not 0 <= value <= limit - size or value % ALIGNMENT:
                     raise self._refuse(_DAMAGED_DIRECTORY)
             at += ENTRY_BYTES + name_bytes
-            yield str(data[at - name_bytes + skipped : at], "utf-8"), kind, value, size
+            yield self._name(data[at - name_bytes + skipped : at]), kind, value, size
 
     def fields(self, part: str) -> dict:
         """A part's numbers and tables."""

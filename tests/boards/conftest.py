@@ -2,6 +2,7 @@ import pytest
 
 from julet_host import cli
 from julet_host.commands.demo import build_arguments
+from tests.boards.rigs import build_demo_dictation
 
 
 @pytest.fixture(scope="session")
@@ -9,6 +10,11 @@ def navigation(tmp_path_factory):
     image = tmp_path_factory.mktemp("navigation") / "navigation.jlt"
     assert cli.main(build_arguments(image)) == 0
     return image
+
+
+@pytest.fixture(scope="session")
+def dictation(tmp_path_factory):
+    return build_demo_dictation(tmp_path_factory.mktemp("dictation") / "dictation.jlt")
 
 
 def _small_image(folder, sentences):

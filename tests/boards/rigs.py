@@ -20,6 +20,8 @@ from julet_host.board.decoder_files import compile_decoder
 from julet_host.board.firmware import BOARDS
 from julet_host.board.qemu import emulating
 from julet_host.commands.demo import application_folder
+from julet_host.formats.arpa import format_arpa
+from julet_host.ngram.train import train
 
 CLIPS = application_folder() / "clips"
 ZOOM_IN = CLIPS / "zoom-in.flac"
@@ -41,6 +43,15 @@ def julet(capsys, *arguments):
     status = cli.main([str(argument) for argument in arguments])
     output, errors = capsys.readouterr()
     return status, [json.loads(line) for line in output.splitlines()] if "--json" in arguments else output, errors
+
+
+def build_demo_dictation(image):
+    """An N-gram image that knows the words of the demo clips."""
+    labels = (CLIPS / "labels.jsonl").read_text().splitlines()
+    model = train([json.loads(line)["text"].split() for line in labels], 3)
+    image.with_suffix(".arpa").write_bytes(b"".join(format_arpa(model)))
+    assert cli.main(["build", "--lm", str(image.with_suffix(".arpa")), "-o", str(image)]) == 0
+    return image
 
 
 def install_decoder(folder):

@@ -24,11 +24,12 @@ def recognised(lines):
     "board, backend",
     [*((board, "compiled") for board in BOARDS), ("cortex-m7", "viper"), ("cortex-m0plus", "viper")],
 )
-def test_board_gives_the_hosts_words_times_and_scores(capsys, navigation, board, backend):
+@pytest.mark.parametrize("application", ["navigation", "dictation"])
+def test_board_gives_the_hosts_words_times_and_scores(capsys, request, application, board, backend):
     """The Cortex-M0+ and the SH-4 fault on a misaligned access, so this also shows that there is none."""
     need_emulator(board)
     clips = sorted(CLIPS.glob("*.flac")) if backend == "compiled" else [ZOOM_IN]
-    common = navigation, *clips, "--json", "--nbest", 2
+    common = request.getfixturevalue(application), *clips, "--json", "--nbest", 2
     status, lines, _ = julet(capsys, "emulate", *common, "--board", board, "--backend", backend)
     assert status == 0 and all(line["text"] for line in lines)
     assert recognised(lines) == julet(capsys, "recognize", *common)[1]

@@ -10,7 +10,7 @@ def run_sanitized(*arguments):
     return subprocess.run([sys.executable, *arguments], env=sanitized_environment(), capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("application", ["navigation"])
+@pytest.mark.parametrize("application", ["navigation", "dictation"])
 def test_no_audio_overflows_or_indexes_outside_a_buffer(request, application):
     done = run_sanitized("-m", "tests.boards.hard_audio", request.getfixturevalue(application))
     assert done.returncode == 0, done.stderr

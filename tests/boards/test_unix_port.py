@@ -25,16 +25,21 @@ pcm = open("clip.pcm", "rb").read()
 """
 
 
-def test_python_compiled_and_viper_give_the_same_integers(capsys, board, navigation):
+@pytest.fixture(params=["navigation", "dictation"])
+def image(request):
+    return request.getfixturevalue(request.param)
+
+
+def test_python_compiled_and_viper_give_the_same_integers(capsys, board, image):
     code = "recognizer.feed(pcm)\nprint(json.dumps(recognizer.flush().to_dict()))"
-    viper = json.loads(run_micropython(board, opened(navigation) + code))
+    viper = json.loads(run_micropython(board, opened(image) + code))
     assert viper["text"] == "zoom in"
     for backend in ("python", "compiled"):
-        lines = julet(capsys, "recognize", navigation, ZOOM_IN, "--json", "--backend", backend)[1]
+        lines = julet(capsys, "recognize", image, ZOOM_IN, "--json", "--backend", backend)[1]
         assert lines == [{"file": str(ZOOM_IN), **viper}]
 
 
-def test_feeding_allocates_nothing(board, navigation):
+def test_feeding_allocates_nothing(board, image):
     code = """
 blocks = [pcm[at : at + 640] for at in range(0, len(pcm), 640)]
 micropython.heap_lock()
@@ -43,7 +48,7 @@ for block in blocks:
 micropython.heap_unlock()
 print(recognizer.flush().text)
 """
-    assert run_micropython(board, opened(navigation) + code) == "zoom in\n"
+    assert run_micropython(board, opened(image) + code) == "zoom in\n"
 
 
 def test_block_is_measured_rightly_whatever_its_type(board, zoom):

@@ -1,6 +1,5 @@
 """Builds MicroPython with julet's kernels for QEMU's boards, in the user's cache."""
 
-import fcntl
 import hashlib
 import os
 import shutil
@@ -70,6 +69,8 @@ def require(program: str, board: Board) -> None:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
+    import fcntl  # here, so that `julet deploy` can import this module on Windows
+
     folder.mkdir(parents=True, exist_ok=True)
     with open(folder / ".lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -6,7 +6,6 @@ import shutil
 import socket
 import subprocess
 import tempfile
-import tty
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -65,6 +64,8 @@ def _command(board: Board, flash_bytes: int, memory_fd: int) -> list[str]:
 def emulating(board: Board, flash: bytes = b"") -> Iterator[Emulator]:
     """Start the board, with `flash` in its ROMFS partition."""
     require(board.family.qemu, board)
+    import tty  # here, so that `julet deploy` can import this module on Windows
+
     firmware = build_firmware(board)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="julet-")))

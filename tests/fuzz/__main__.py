@@ -1,0 +1,63 @@
+"""Coverage-guided fuzzing of the readers and the sanitized kernels: `invoke fuzz`.
+
+A finding is anything but a result or an InputError: an exception, a crash, a hang, or too much memory. The corpus and
+the findings are kept under build/fuzz.
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from julet_host import cli
+from julet_host.commands.demo import build_arguments
+from tests.boards.rigs import build_demo_dictation
+from tests.fuzz.readers import READERS
+from tools.build_extension import ROOT, SANITIZED
+from tools.sanitized import sanitized_environment
+
+FOLDER = ROOT / "build" / "fuzz"
+TARGETS = [*READERS, "kernels-grammar", "kernels-ngram"]
+_WITH_COVERAGE = *SANITIZED, "-fsanitize-coverage=trace-pc", str(Path(__file__).with_name("coverage.c"))
+
+
+def fuzz(name, seconds):
+    """Returns whether nothing was found."""
+    folder = FOLDER / name
+    findings = folder / "findings"
+    shutil.rmtree(findings, ignore_errors=True)
+    findings.mkdir(parents=True)
+    flags = [f"-max_total_time={seconds}", "-timeout=30", f"-artifact_prefix={findings}/", "-close_fd_mask=2"]
+    environment = None
+    if name not in READERS:
+        image = folder / "app.jlt"
+        if name == "kernels-ngram":
+            build_demo_dictation(image)
+        else:
+            cli.main(build_arguments(image))
+        environment = sanitized_environment(FOLDER / "extension", _WITH_COVERAGE)
+        # Aborting lets libFuzzer save the input.
+        report = f"abort_on_error=1:log_path={findings}/sanitizer"
+        environment |= {"ASAN_OPTIONS": f"detect_leaks=0:{report}", "UBSAN_OPTIONS": report}
+        flags = [*flags[:-1], "-max_len=128"]
+    with open(folder / "log", "w") as log:
+        command = [sys.executable, "-m", "tests.fuzz.worker", name, folder, *flags]
+        status = subprocess.run(command, cwd=ROOT, env=environment, stdout=log, stderr=log).returncode
+    for scratch in folder.glob("scratch-*"):
+        shutil.rmtree(scratch)
+    progress = re.findall(r"#(\d+)\s.* ft: (\d+)", (folder / "log").read_text(errors="replace"))
+    runs, features = progress[-1] if progress else (0, 0)
+    found = [str(path) for path in sorted(findings.iterdir()) if path.suffix != ".txt"]
+    found += [f"it stopped early; see {folder / 'log'}"] if status else []
+    print(f"{name}: {runs} runs, {features} features", *found, sep="\n  ", flush=True)
+    return not found
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--target", action="append", choices=TARGETS, help="may be repeated (default: all)")
+    parser.add_argument("--seconds", type=int, default=60, help="for each target")
+    args = parser.parse_args()
+    sys.exit(not all([fuzz(name, args.seconds) for name in args.target or TARGETS]))
