@@ -6,10 +6,8 @@ from tools.build_extension import build_extension
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
-
-def pytest_configure():
-    """Tests always run the kernels as they now stand."""
-    build_extension()
+# At import, because the other conftest files load the extension before any hook runs.
+build_extension()
 
 
 @pytest.fixture(scope="session")

@@ -95,7 +95,7 @@ READERS = {
         },
     ),
     "dictionary": Reader(
-        read_dictionary, {"a.dict": b";;; a comment\nREAD R IY1 D\nREAD(2) R EH1 D\nb [B] 0.5 b iy\n"}
+        read_dictionary, {"a.dict": b";;; note\nREAD R IY1 D\nREAD(2) R EH1 D\nb [B] 0.5 b iy\n"}
     ),
     "transcripts": Reader(
         lambda path: read_transcripts(path.parent, path),
