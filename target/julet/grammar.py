@@ -2,6 +2,7 @@
 
 from julet.backend import kernels
 from julet.labels import Labels
+from julet.rejection import STRETCH_ALLOWANCE
 from julet.tables import u16, u32
 
 TYPE_CHECKING = False
@@ -32,7 +33,7 @@ class Search:
         kernel.history = self._history = image.bind(prefix + "history", kernels("history", backend).History())
         self._history.tokens = self._tokens
         kernel.separates_sentences = int(nbest > 1)
-        kernel.allowance = image.fields("judge")["stretch_allowance"] * self._tokens.stride
+        kernel.allowance = STRETCH_ALLOWANCE * self._tokens.stride
         kernel.history_full = 0
         kernel.begin()
         self._nbest = nbest

@@ -3,7 +3,7 @@
 from julet.backend import FASTEST
 from julet.image import Image
 from julet.pipeline import open_pipeline
-from julet.rejection import Judge
+from julet.rejection import Judge, rate_sentence, rate_words
 from julet.result import Result
 
 TYPE_CHECKING = False
@@ -157,7 +157,7 @@ class Recognizer:
         for word in sentence.path:
             word.start, word.end = self._seconds(word.first_frame), self._seconds(word.end_frame)
         if not search.rates_itself:
-            self._judge.rate(sentence)
+            rate_words(sentence)
         return sentence
 
     def _conclude(self) -> Result:
@@ -170,6 +170,9 @@ class Recognizer:
         return best
 
     def _objection(self, search: "Any", sentences: list) -> str | None:
+        reason = self._judge.objection_to_sound(self.front) if self.reject else None
+        if reason:
+            return reason
         if not sentences:
             return "no words" if search.rates_itself else "incomplete"
         return self._judge.objection_to_sentence(sentences[0]) if self.reject and not search.rates_itself else None
@@ -181,10 +184,12 @@ class Recognizer:
             result = Result([])
             result.rejected = "silence"
         else:
-            result = Result([self._timed(sentence, search) for sentence in sentences])
-            result.rejected = (self.reject and self._judge.objection_to_sound(front)) or self._objection(
-                search, sentences
-            )
+            for sentence in sentences:
+                self._timed(sentence, search)
+                if not search.rates_itself:
+                    rate_sentence(sentence, front)
+            result = Result(sentences)
+            result.rejected = self._objection(search, sentences)
         if pipeline.frames:
             search.annotate(result)
             result.start, result.end = self._seconds(pipeline.first_frame), self._seconds(pipeline.end_frame)

@@ -1,4 +1,8 @@
-"""How sure a result is, and whether it is a command at all. All in integers, so that every board agrees."""
+"""How sure a result is, and whether it is a command at all. All in integers, so that every board agrees.
+
+Confidence comes from the margin: by how much a frame of the sentence beats the garbage model. Margins are costs,
+64 to the nat. docs/design.md says how these constants were chosen.
+"""
 
 from julet.labels import SEPARATOR
 
@@ -8,34 +12,52 @@ if TYPE_CHECKING:
 
     from julet.result import Sentence
 
+STRETCH_ALLOWANCE = 192  # how much more than the garbage model a frame may cost before a poor stretch grows
+_EVEN_WORD_MARGIN = -96  # confidence is a half at these margins
+_EVEN_SENTENCE_MARGIN = -164
+_MARGIN_SCALE = 64  # and three quarters this far above them
+_INCOMPLETE_SHORTFALL = 1920
 
-def _margin(words: list, deficit: int = 0) -> int:
-    """By how much a frame of these words beats the garbage model."""
+
+def _margin(words: list) -> int:
     gain = sum([word.score - word.language_score - word.garbage_score for word in words])
-    return (gain - deficit) // max(words[-1].end_frame - words[0].first_frame, 1)
+    return gain // max(words[-1].end_frame - words[0].first_frame, 1)
+
+
+def _confidence(lead: int) -> float:
+    return (500 + 500 * lead // (abs(lead) + _MARGIN_SCALE)) / 1000
+
+
+def _doubt(sentence: "Sentence", front: "Any") -> int:
+    """What else speaks against a sentence. The caps let a clear command through although someone talks before it."""
+    doubt = min(sentence.worst_stretch // 50, 192)  # part of the audio fits nothing in the grammar
+    doubt += min(sentence.shortfall // 40, 128)  # an unfinished sentence fits better
+    doubt += 1280 // max(front.speech_frames, 1)  # so little speech may fit by chance
+    if front.speech_frames < front.frames:  # the front end tells speech from silence
+        unexplained = front.speech_frames - sum([word.end_frame - word.first_frame for word in sentence.words])
+        doubt += min(max(unexplained - 20, 0) * 5 // 2, 128)
+    return doubt
+
+
+def rate_words(sentence: "Sentence") -> None:
+    for word in sentence.path:
+        word.confidence = _confidence(_margin([word]) - _EVEN_WORD_MARGIN)
+
+
+def rate_sentence(sentence: "Sentence", front: "Any") -> None:
+    path, words = sentence.path, sentence.words
+    if words:
+        margin = _margin(path[path.index(words[0]) : path.index(words[-1]) + 1])
+        sentence.confidence = _confidence(margin - _doubt(sentence, front) - _EVEN_SENTENCE_MARGIN)
 
 
 class Judge:
-    def __init__(self, fields: dict, classifier: "Any") -> None:
-        self._limits = fields
+    """Holds an utterance against the limits that the image was built with."""
+
+    def __init__(self, limits: dict, classifier: "Any") -> None:
+        self._limits = limits
         self._classifier = classifier
-        self.sensitivity = fields["sensitivity_percent"] / 100
-
-    def _confidence(self, lead: int) -> float:
-        """A half where the lead is nothing, and towards 0 and 1 on either side."""
-        return (500 + 500 * lead // (abs(lead) + self._limits["margin_scale"])) / 1000
-
-    def rate(self, sentence: "Sentence") -> None:
-        limits = self._limits
-        for word in sentence.path:
-            word.confidence = self._confidence(_margin([word]) - limits["word_margin"])
-        if sentence.words:
-            span = sentence.path[sentence.path.index(sentence.words[0]) : sentence.path.index(sentence.words[-1]) + 1]
-            # The cap lets a clear command through although someone talks before it.
-            doubt = min(sentence.worst_stretch // limits["stretch_frames"], limits["doubt_cap"])
-            sentence.confidence = self._confidence(
-                _margin(span, sentence.shortfall) - doubt - limits["sentence_margin"]
-            )
+        self.sensitivity = limits["sensitivity_percent"] / 100
 
     def objection_to_sound(self, front: "Any") -> str | None:
         """The reason to reject an utterance whatever its words, if there is one."""
@@ -57,4 +79,4 @@ class Judge:
             return "no words"
         if round(1000 * sentence.confidence) >= round(1000 * (1 - self.sensitivity)):
             return None
-        return "incomplete" if sentence.shortfall > self._limits["incomplete_shortfall"] else "low confidence"
+        return "incomplete" if sentence.shortfall > _INCOMPLETE_SHORTFALL else "low confidence"

@@ -94,9 +94,7 @@ READERS = {
             "names.csv": 'name,reading\n"Smith, Jo",jo smith\n東京,トーキョー\n'.encode(),
         },
     ),
-    "dictionary": Reader(
-        read_dictionary, {"a.dict": b";;; note\nREAD R IY1 D\nREAD(2) R EH1 D\nb [B] 0.5 b iy\n"}
-    ),
+    "dictionary": Reader(read_dictionary, {"a.dict": b";;; note\nREAD R IY1 D\nREAD(2) R EH1 D\nb [B] 0.5 b iy\n"}),
     "transcripts": Reader(
         lambda path: read_transcripts(path.parent, path),
         {

@@ -5,32 +5,22 @@ from functools import cache
 
 from pocketsphinx import Decoder
 
+from julet_host.automata.sentences import parse_sentence, slots_of
 from julet_host.formats.grammar import read_grammar
 from julet_host.model.grammar import Grammar
 from tools.bench.recordings import SAMPLE_RATE, SHARED, Recordings, samples_of
 from tools.bench.tasks import COFFEE, DICTATION, FIVE_THOUSAND_ARPA, WORDS, HostRun, Task
 
-_SETTINGS = {
+_SETTINGS: dict[Task, dict[str, object]] = {
     COFFEE: {"fsg": str(SHARED / "speech" / "coffee" / "coffee-minimal.fsg"), "bestpath": False},
     WORDS: {"jsgf": WORDS.flags[1]},
     DICTATION: {"lm": str(FIVE_THOUSAND_ARPA)},
 }
 
 
-def _slots(grammar: Grammar, words: list[str]) -> dict[str, str]:
+def _slots(grammar: Grammar, text: str) -> dict[str, str]:
     """PocketSphinx gives only words, so its slots are those that our grammar gives the same words."""
-    paths: list[tuple[int, dict[str, str]]] = [(0, {})]
-    for word in words:
-        following = []
-        for state, slots in paths:
-            for arc in grammar.arcs[state]:
-                if arc.label.word == word:
-                    edited = dict(slots)
-                    for edit in arc.label.edits:
-                        edited[edit.slot] = edited.get(edit.slot, "") * edit.append + edit.text
-                    following.append((arc.target, edited))
-        paths = following
-    return next((slots for state, slots in paths if state in grammar.finals), {})
+    return slots_of(parse_sentence(grammar, text.split()).labels or [])
 
 
 @cache
@@ -49,5 +39,5 @@ def pocketsphinx(task: Task, recordings: Recordings) -> HostRun:
     results: list[dict[str, object]] = [{"file": file, "text": text} for file, text in texts.items()]
     if task == COFFEE:
         grammar = read_grammar(task.flags[1])
-        results = [result | {"slots": _slots(grammar, str(result["text"]).split())} for result in results]
+        results = [result | {"slots": _slots(grammar, str(result["text"]))} for result in results]
     return HostRun(results, recordings.score(results), cpu_seconds, sum(map(len, clips.values())) / SAMPLE_RATE)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from julet.labels import SEPARATOR
-from julet_host.compile.costs import to_cost
 from julet_host.compile.gaussian_tables import GaussianTables
 from julet_host.compile.image import Arena, Part
 from julet_host.compile.mixture_set import MAX_GAUSSIANS, Gatherer
@@ -11,14 +10,6 @@ from julet_host.compile.settings import RejectionSettings
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 
-# Margins are in nats a frame over the garbage model. At these, confidence is a half.
-_WORD_MARGIN = -2.5
-_SENTENCE_MARGIN = -4.5
-_STRETCH_ALLOWANCE = 3.0  # how much more than the garbage model the best path may cost before a stretch counts
-_MARGIN_SCALE = 1.0  # a lead of this much is a confidence of 0.75
-_STRETCH_FRAMES = 30  # the worst stretch counts as if it were spread over this many
-_DOUBT_CAP = 3.0
-_INCOMPLETE_NATS = 30.0
 _CLASSIFIER_TOP = 8
 _NO_LIMIT = 1 << 29
 
@@ -52,13 +43,6 @@ def rejection_parts(model: AcousticModel, settings: RejectionSettings) -> dict[s
     frames_per_ms = model.features.sample_rate / model.features.shift_samples / 1000
     judge: Part = {
         "sensitivity_percent": round(100 * settings.sensitivity),
-        "word_margin": to_cost(_WORD_MARGIN),
-        "sentence_margin": to_cost(_SENTENCE_MARGIN),
-        "margin_scale": to_cost(_MARGIN_SCALE),
-        "stretch_allowance": to_cost(_STRETCH_ALLOWANCE),
-        "stretch_frames": _STRETCH_FRAMES,
-        "doubt_cap": to_cost(_DOUBT_CAP),
-        "incomplete_shortfall": to_cost(_INCOMPLETE_NATS),
         "quietest_db": settings.reject_below_db,
         "fewest_frames": round(settings.reject_shorter_ms * frames_per_ms),
         "most_frames": round(settings.reject_longer_ms * frames_per_ms) or _NO_LIMIT,

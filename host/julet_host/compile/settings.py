@@ -15,7 +15,7 @@ NO_BEAM = 1.0e6
 class AcousticSettings:
     gaussians: int = 256  # in each stream of a codebook, at most; fewer makes the image smaller
     weight_bits: Literal[4, 8] = 4
-    top: int = 3  # Gaussians mixed in each stream
+    top: int = 4  # Gaussians mixed in each stream
     top_beam: float = 4.0  # nor are those mixed that are this far behind the best
     # Gaussian mixture selection: which monophone states are pre-scored. "all" is the conventional method.
     gms: Literal["active", "all", "off"] = "active"
@@ -39,7 +39,7 @@ class SearchSettings:
     grammar_weight: float = 6.0  # scales the grammar's own weights
     word_penalty: float = 6.0
     pause_penalty: float = 5.0
-    filler_penalty: float = 30.0
+    filler_penalty: float = 20.0
     pauses: bool = True  # whether pauses and fillers may come between words
     edge_silence: Literal["optional", "required"] = "optional"  # before and after the sentence
     parallel: bool = False  # each grammar has a search and a result of its own
@@ -66,7 +66,7 @@ class DictationSettings:
 @dataclass(frozen=True)
 class RejectionSettings:
     sensitivity: float = 0.5  # from 0 to 1: a higher one accepts more
-    reject_shorter_ms: int = 60  # of speech
+    reject_shorter_ms: int = 30  # of speech
     reject_longer_ms: int = 0  # 0 is no limit
     reject_below_db: int = -70  # the highest peak, from full scale
     gmm: AcousticModel | None = field(default=None, compare=False)  # one single-state HMM for each class of sound
