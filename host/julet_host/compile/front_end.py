@@ -20,6 +20,7 @@ MAX_UTTERANCE_MS = 3_600_000
 
 _ONSET_MS = 40  # a shorter sound is a click
 _CONSONANTS_MS = 450  # the longest stretch between two vowels
+_SETTLING_MS = 750  # by then the noise floor has followed a step
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: i
         "longest": max(_frames(settings.longest_ms, config), 1),
         "background_gap": log_units(settings.background_db) >> 8 or 256,
         "background_age": background_age,
+        "settling": _frames(_SETTLING_MS, config),
         "levels": Arena(capacity),
         "marks": Arena(capacity),
         "peaks": Arena(2 * capacity),

@@ -26,7 +26,7 @@ def noise_floor_part(config: FeatureConfig) -> Part:
         "near": log_units(4),
         "rise": max(1, log_units(2.5 / frames_per_s)),
         "margin": log_units(3),
-        "calm": log_units(2),
+        "calm": log_units(2.4),
         "calm_frames": round(0.3 * frames_per_s),
         "smoothed": Arena(2 * config.channels),
         "averages": Arena(2 * config.channels),

@@ -21,8 +21,9 @@ _NOISE_AT = const(160)  # MEAN_ZERO + LOWEST_OFFSET: the entry of the tables whe
 _LOWEST_EXCESS = const(-12)
 _HIGHEST_EXCESS = const(200)
 _SMOOTHED_BELOW = const(3072)  # log units above the noise
-_VOWEL_LEVEL = const(1024)  # above the average speech
-_VOWEL_ALLOWANCE = const(20000)  # a cost
+_VOWEL_LEVEL = const(1800)  # above the average speech
+_VOWEL_HANDICAP = const(6000)  # the cost by which the best vowel may trail another component
+_NOISE_HANDICAP = const(30000)  # or the noise
 _TAKEN = const(0x3FFFFFFF)
 _ZERO = const(1 << 28)  # of the signed sums
 
@@ -119,7 +120,7 @@ class Denoiser:
 
     @micropython.viper
     def hears_vowel(self, frame: int) -> int:
-        """Whether the newest frame is likeliest a vowel, and not much likelier just the noise grown louder."""
+        """Whether the newest frame is about as likely a vowel as another sound, or as the noise grown louder."""
         spectra = ptr16(self.spectra)
         speech_shape = ptr16(self.speech_shape)
         trial_levels = ptr16(self.trial_levels)
@@ -137,7 +138,13 @@ class Denoiser:
         self._observe(frame, frame + 1, self.trial_levels)
         self._score()
         best = int(self._best())
-        if ptr8(self.vowels)[best] == 0:
+        costs = ptr32(self.costs)
+        vowels = ptr8(self.vowels)
+        vowel_cost = _TAKEN
+        for component in range(int(self.components)):
+            if vowels[component] and costs[component] < vowel_cost:
+                vowel_cost = costs[component]
+        if vowel_cost > costs[best] + _VOWEL_HANDICAP:
             return 0
         total = 0
         squares = 0
@@ -146,7 +153,7 @@ class Denoiser:
             total += excess
             squares += excess * excess
         noise_cost = (squares - total * total // bands) * ptr8(self.precisions)[0] + bands * ptr16(self.spread_costs)[0]
-        return 1 if ptr32(self.costs)[best] <= noise_cost + _VOWEL_ALLOWANCE else 0
+        return 1 if vowel_cost <= noise_cost + _NOISE_HANDICAP else 0
 
     @micropython.viper
     def _observe(self, frame: int, end: int, average_speech: object) -> int:

@@ -8,6 +8,7 @@ from julet.kernels.viper import const, micropython
 NOT_SPEECH = const(0)
 SPEECH = const(1)
 SPEECH_FROM_START = const(2)  # what was taken for the noise at the start of the input was speech
+NEW_NOISE = const(3)  # what was taken for speech just now was a noise that has started
 
 _OPENING_FRAMES = const(3)
 _LEAST_PEAK = const(4)  # of the samples; less is rounding
@@ -47,6 +48,9 @@ class Detector:
         noise = self.noise
         if int(self.since_vowel) < int(self.consonant_frames):
             self.since_vowel = int(self.since_vowel) + 1
+        if int(noise.is_new):
+            self.since_vowel = int(self.consonant_frames)
+            return NEW_NOISE
         if int(noise.frames) <= _OPENING_FRAMES:
             self.opening = int(noise.level)
             self.noise_crossings = int(self.framer.crossings) << 4

@@ -4,7 +4,7 @@ Frames wait in a ring, so the search lags the audio. That lets a frame be kept b
 and lets the cepstral mean see ahead. The search catches up in the pause at the end of the utterance.
 """
 
-from julet.kernels.detector import SPEECH_FROM_START
+from julet.kernels.detector import NEW_NOISE, SPEECH_FROM_START
 from julet.kernels.viper import const, micropython, ptr8, ptr16
 
 NOTHING = const(0)
@@ -34,6 +34,7 @@ class Endpointer:
     longest: int
     background_gap: int  # what lies this far below a later sound was background, in the unit of `levels`
     background_age: int  # if it is also this many frames older
+    settling: int  # frames that it takes to know a new noise from speech
     levels: ptr8
     marks: ptr8
     peaks: ptr16
@@ -45,6 +46,7 @@ class Endpointer:
     pause: int
     credit: int
     is_open: int
+    age: int  # of the open utterance, up to just past `settling`
     is_ending: int
     is_finished: int
     has_kept: int
@@ -67,6 +69,7 @@ class Endpointer:
         self.pause = 0
         self.credit = 0
         self.is_open = 0
+        self.age = 0
         self.is_ending = 0
         self.is_finished = 0
         self.has_kept = 0
@@ -102,6 +105,10 @@ class Endpointer:
         peaks = ptr16(self.peaks)
         clips = ptr8(self.clips)
         slot = int(self.written) % int(self.capacity)
+        if verdict == int(NEW_NOISE):
+            verdict = 0
+            if int(self.enabled) and int(self.is_open) and int(self.age) <= int(self.settling):
+                self._retract()
         marks[slot] = (SPOKEN if verdict else 0) if peak else MUTED
         peaks[slot] = peak
         ptr8(self.levels)[slot] = level
@@ -125,6 +132,10 @@ class Endpointer:
             if pause <= int(self.trail):
                 self._mark(written - 1, KEPT)
         self.pause = pause
+        if int(self.age) <= int(self.settling):
+            self.age = int(self.age) + 1
+        if int(self.is_open) == 0:
+            self.age = 0
         self.credit = 0
         if int(self.enabled) == 0:
             self._mark(written - 1, KEPT)
@@ -132,6 +143,24 @@ class Endpointer:
             self.credit = int(self.catch_up)
         elif int(self.is_open):
             self._drop_background(level)
+
+    @micropython.viper
+    def _retract(self):
+        """Close the utterance as if it had never opened."""
+        self._unmark(int(self.written))
+        self.kept_end = int(self.read)
+        self.is_open = 0
+        self.earlier_level = 0
+
+    @micropython.viper
+    def _unmark(self, end: int):
+        """Leave out the frames before `end`, and have the search forget those of them that it has had."""
+        marks = ptr8(self.marks)
+        capacity = int(self.capacity)
+        for frame in range(int(self.read), end):
+            marks[frame % capacity] = marks[frame % capacity] & MUTED
+        if int(self.frames) and int(self.read) <= end:
+            self.is_restarting = 1
 
     @micropython.viper
     def _drop_background(self, level: int):
@@ -146,10 +175,7 @@ class Endpointer:
         if int(self.louder_run) == 2 * int(self.onset):
             self.earlier_level = level
             self.louder_run = 0
-            for frame in range(int(self.read), old):
-                marks[frame % capacity] = marks[frame % capacity] & MUTED
-            if int(self.frames) and int(self.read) <= old:
-                self.is_restarting = 1
+            self._unmark(old)
 
     @micropython.viper
     def is_idle(self) -> int:
@@ -191,6 +217,7 @@ class Endpointer:
             self.is_ending = 0
             self.is_open = 0
             self.run = 0
+            self.age = 0
             self.earlier_level = 0
             return ENDED
         # A frame is passed over only when no later onset can claim it.

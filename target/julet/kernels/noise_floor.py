@@ -23,6 +23,7 @@ class NoiseFloor:
     floors: ptr16
     frames: int  # since the reset, up to SETTLING_FRAMES
     steady_frames: int
+    is_new: int  # whether the floors have just gone up to a new noise
     level: int  # the mean of the smoothed channels
     floor: int  # and of their floors
     excess: int  # the mean of what they have above their floors and the margin
@@ -34,6 +35,7 @@ class NoiseFloor:
             floors[channel] = 0
         self.frames = 0
         self.steady_frames = 0
+        self.is_new = 0
         self.level = 0
         self.floor = 0
         self.excess = 0
@@ -89,6 +91,7 @@ class NoiseFloor:
                 excess += above - margin
             level += power
             floor_sum += floor
+        self.is_new = 0
         self.level = level // channels
         self.floor = floor_sum // channels
         self.excess = excess // channels
@@ -96,3 +99,7 @@ class NoiseFloor:
             self.steady_frames = 0
         elif is_steady == 0:
             self.steady_frames = int(self.steady_frames) + 1
+            if int(self.steady_frames) == int(self.calm_frames) and excess > (channels * margin) >> 2:
+                self.is_new = 1
+                for channel in range(channels):
+                    floors[channel] = averages[channel]
