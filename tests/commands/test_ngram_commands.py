@@ -1,3 +1,4 @@
+import random
 import re
 
 import pytest
@@ -73,3 +74,27 @@ def test_generate_samples_an_ngram_in_proportion(capsys):
     sentences = capsys.readouterr().out.splitlines()
     assert len(sentences) == 300
     assert 40 < sum(sentence.startswith("nobody") for sentence in sentences) < 80  # one subject in five
+
+
+def test_flash_budget_prunes_the_ngram_and_says_so(tmp_path, capsys):
+    generator = random.Random(1)
+    words = sorted({word for sentence in toy_sentences() for word in sentence})
+    (tmp_path / "salad.txt").write_text("\n".join(" ".join(generator.choices(words, k=9)) for _ in range(4000)))
+    assert main("train-lm salad.txt --order 4 -o salad.arpa".split()) == 0
+    assert main("build --lm salad.arpa --gaussians 4 --flash-budget 256K -o app.jlt".split()) == 0
+    assert 250 * 1024 < (tmp_path / "app.jlt").stat().st_size <= 256 * 1024
+    assert re.search(r"kept [\d,]+ of [\d,]+ N-grams, for an estimated", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--lm forward.arpa --unknown-word oov", "has no word 'oov'"),
+        ("--lm forward.arpa --stride 3", "--stride 1 or 2"),
+        ("--lm text.txt", "`julet train-lm` makes one"),
+        ("--words text.txt --vocab 10", "--vocab is for an N-gram"),
+    ],
+)
+def test_build_names_what_is_wrong_with_a_dictation_request(capsys, flags, message):
+    assert main(f"build {flags} -o app.jlt".split()) == 1
+    assert message in capsys.readouterr().err

@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--stride", type=int, choices=[1, 2, 3], help="frames in a search step")
     add("--grammar-weight", type=within(0.0, 50), metavar="X", help="scale of a grammar's weights")
     add("--word-penalty", type=nats, metavar="NATS", help="cost of each word")
+    add("--pause-penalty", type=nats, metavar="NATS", help="cost of each pause between words")
     add("--no-pauses", dest="pauses", action="store_false", default=None, help="no pauses or fillers between words")
     add("--edge-silence", choices=["optional", "required"], help="silence before and after the sentence")
     add("--parallel", action="store_true", default=None, help="search each grammar apart, with a result for each")

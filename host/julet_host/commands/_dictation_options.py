@@ -9,8 +9,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 from julet_host.commands._numbers import byte_size, within
+from julet_host.compile.application import Linker
 from julet_host.compile.dictation_search import DictationSearch
-from julet_host.compile.ngram import in_flash_order, prune_to_bytes
+from julet_host.compile.ngram import in_flash_order, least_bytes, prune_to_bytes
 from julet_host.compile.presets import PRESETS
 from julet_host.compile.settings import NO_BEAM, Settings
 from julet_host.errors import InputError, Place
@@ -22,10 +23,12 @@ from julet_host.model.ngram import UNKNOWN
 from julet_host.ngram.pronunciations import pronounced
 from julet_host.pronounce import pronounce
 
-STAGES = 4  # that `dictation_search` reports
+STAGES = 4  # that this module reports to the progress bar
 
 _LEAST_DEFAULT_BYTES = 5 << 20
 _DEFAULT_BYTES_PER_WORD = 400
+_LEAST_BUDGET_SHARE = 0.125
+_PADDING_BYTES = 64
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--word-envelope", type=within(1, 10000), metavar="N", help="hypotheses expanded for each step")
     add("--score-envelope", type=beam, metavar="NATS", help="how far behind a state of pass 2 may be")
     add("--hypotheses", type=within(64, 65536), metavar="N", help="size of the pool of pass 2")
-    add("--piece-ms", type=within(1000, 120_000), metavar="MS", help="the most speech in one run of pass 2")
+    add("--piece-ms", type=within(1000, 60_000), metavar="MS", help="the most speech in one run of pass 2")
 
 
 def wants_dictation(args: argparse.Namespace) -> bool:
@@ -57,15 +60,16 @@ def wants_dictation(args: argparse.Namespace) -> bool:
     return bool(args.lm or args.backward_lm)
 
 
+@contextmanager
+def _stage(progress: tqdm, name: str) -> Iterator[None]:
+    progress.set_description(name)
+    yield
+    progress.update()
+
+
 def dictation_search(
     args: argparse.Namespace, model: AcousticModel, settings: Settings, progress: tqdm
 ) -> DictationSearch:
-    @contextmanager
-    def stage(name: str) -> Iterator[None]:
-        progress.set_description(name)
-        yield
-        progress.update()
-
     def pronounce_some(places: dict[str, Place]) -> Lexicon:
         # A guess would make a class's name, such as <city>, into a word.
         plain = {word: place for word, place in places.items() if word[0] + word[-1] not in ("<>", "[]")}
@@ -76,17 +80,28 @@ def dictation_search(
     if settings.search.stride > 2:
         raise InputError("dictation takes --stride 1 or 2")
     path = args.backward_lm or args.lm
-    with stage("reading the N-gram"):
+    with _stage(progress, "reading the N-gram"):
         ngram = read_ngram(args.lm, args.backward_lm, args.encoding)
-    with stage("pronouncing its words"):
+    with _stage(progress, "pronouncing its words"):
         dictionary_words = [word for each in args.dict for word in read_dictionary(each, args.encoding)]
         ngram, lexicon = pronounced(ngram, Place(path), pronounce_some, args.vocab, dictionary_words, args.unknown_word)
-    with stage("pruning the N-gram"):
-        ngram = in_flash_order(ngram)
-        default_bytes = max(_LEAST_DEFAULT_BYTES, _DEFAULT_BYTES_PER_WORD * ngram.counts[0])
-        ngram, perplexity_rise = prune_to_bytes(ngram, args.lm_size or default_bytes, 0)
-        if perplexity_rise:
-            cost = f"an estimated {perplexity_rise:.1%} in perplexity"
-            progress.write(f"{path}: pruned to {sum(ngram.counts):,} N-grams, for {cost}; see --lm-size", sys.stderr)
-    with stage("building the lexicon tree"):
-        return DictationSearch(model, path.name.split(".")[0] or path.name, ngram, lexicon, settings)
+    with _stage(progress, "building the lexicon tree"):
+        return DictationSearch(model, path.name.split(".")[0] or path.name, in_flash_order(ngram), lexicon, settings)
+
+
+def prune_ngram(
+    search: DictationSearch, linker: Linker, settings: Settings, args: argparse.Namespace, progress: tqdm
+) -> None:
+    """To --lm-size, or to what a flash budget leaves it. Past a point the acoustic model has to give way instead."""
+    with _stage(progress, "pruning the N-gram"):
+        ngram = search.ngram
+        size = args.lm_size or max(_LEAST_DEFAULT_BYTES, _DEFAULT_BYTES_PER_WORD * ngram.counts[0])
+        if args.flash_budget and not args.lm_size:
+            search.ngram = prune_to_bytes(ngram, least_bytes(ngram), 0).model
+            spare = args.flash_budget - len(linker.link(settings)) - _PADDING_BYTES
+            size = least_bytes(ngram) + max(spare, int(args.flash_budget * _LEAST_BUDGET_SHARE))
+        search.ngram, perplexity_rise = prune_to_bytes(ngram, size, 0)
+    if search.ngram.counts != ngram.counts:
+        kept = f"{sum(search.ngram.counts):,} of {sum(ngram.counts):,} N-grams"
+        cost = f"an estimated {perplexity_rise:.1%} in perplexity"
+        progress.write(f"{args.backward_lm or args.lm}: kept {kept}, for {cost}; see --lm-size", sys.stderr)

@@ -35,3 +35,9 @@ def print_result(file: str | Path, result: dict[str, Any], args: argparse.Namesp
     print(f"{place}: {heard}{' (cut: too long)' * result['cut']}", flush=True)
     for rank, sentence in enumerate(result.get("nbest", []), 1):
         print(f"  {rank}. {sentence['text']}  ({sentence['score']})")
+    for link in result.get("graph", {}).get("links", []):
+        span = f"{link['start']:.2f}-{link['end']:.2f}"
+        print(f"  {link['from']} -> {link['to']}  {span}  {link['word'] or '-'}  {link['posterior']:.3f}")
+    for slot in result.get("confusion_network", []):
+        choices = "  ".join(f"{choice['word'] or '-'} {choice['posterior']:.3f}" for choice in slot["words"])
+        print(f"  {slot['start']:.2f}-{slot['end']:.2f}  {choices}")

@@ -102,10 +102,11 @@ def run(args: argparse.Namespace) -> int:
     settings = _settings(args, defaults)
     searches = grammar_searches(model, _with_lexicons(grammars, model, args), settings)
     with tqdm(total=_dictation_options.STAGES + 1, leave=False, disable=None if dictates else True) as progress:
-        if dictates:
-            searches.append(_dictation_options.dictation_search(args, model, settings, progress))
-            progress.set_description("quantising the acoustic model")
-        linker = Linker(model, searches)
+        dictation = _dictation_options.dictation_search(args, model, settings, progress) if dictates else None
+        linker = Linker(model, [*searches, dictation] if dictation else searches)
+        if dictation:
+            _dictation_options.prune_ngram(dictation, linker, settings, args, progress)
+        progress.set_description("quantising the acoustic model")
         fitted = fit(linker, settings, args.flash_budget, args.ram_budget)
         image = linker.link(fitted)
     _model_options.report_back_off(model)

@@ -6,7 +6,7 @@ julet recognize app.jlt clip.wav other.flac --json
 import argparse
 from pathlib import Path
 
-from julet_host.commands import _results
+from julet_host.commands import _graph_options, _results
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError, report
 from julet_host.files import FileRecognizer
@@ -19,16 +19,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sensitivity", type=within(0.0, 1.0), metavar="0..1", help="a higher one accepts more")
     parser.add_argument("--save-segments", type=Path, metavar="FOLDER", help="write each utterance's audio there")
     _results.add_arguments(parser)
+    _graph_options.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    options = {"split": args.split, "reject": args.reject, "nbest": args.nbest}
+    options = {"split": args.split, "reject": args.reject, "nbest": _graph_options.sentences_needed(args)}
     recognizer = FileRecognizer(args.image, args.backend, args.sensitivity, args.save_segments, **options)
     status = 0
     for path in args.audio:
         try:
             for result in recognizer.results(path):
-                _results.print_result(path, result.to_dict(), args)
+                _results.print_result(path, _graph_options.result_fields(path, result, args), args)
         except InputError as error:
             report(error)
             status = 1

@@ -37,8 +37,9 @@ def grammar_searches(model: AcousticModel, grammars: list[tuple[Grammar, Lexicon
     return [GrammarSearch(model, group, settings) for group in groups if group]
 
 
-def _plain_settings(settings: Settings) -> dict[str, object]:
+def _plain_settings(settings: Settings, dictates: bool) -> dict[str, object]:
     chosen = vars(settings.acoustic) | vars(settings.search) | vars(settings.rejection)
+    chosen |= vars(settings.dictation) if dictates else {}
     return {name: value for name, value in chosen.items() if isinstance(value, int | float | str)}
 
 
@@ -60,7 +61,7 @@ class Linker:
             "model": self._model.name,
             "states": len(self._monophones),
             "searches": [search.describe() for search in self._searches],
-            "settings": _plain_settings(settings),
+            "settings": _plain_settings(settings, any(search.kind == "dictation" for search in self._searches)),
         }
         return {
             "searches": " ".join(search.kind for search in self._searches).encode(),

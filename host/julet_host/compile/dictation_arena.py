@@ -9,7 +9,7 @@ from julet_host.model.acoustic import AcousticModel
 
 _MAX_LINKS = 0x10000  # trellis entries and hypotheses are numbered in 16 bits
 _MAX_STEPS = 0x3FFF
-_LOG_WORDS_PER_STEP = 128  # what speech takes on average; where it takes more, the piece is shorter
+_LOG_WORDS_PER_STEP = 160  # what speech takes on average; where it takes more, the piece is shorter
 # What a record of the score log can hold, and a lookup bear to walk past.
 _MAX_PICKS, _MAX_STREAMS, _MAX_CODEBOOKS = 63, 5, 256
 

@@ -21,7 +21,7 @@ _MAX_CHARGE_NATS = 200  # with a word's other costs it still fits one arc
 
 
 class DictationSearch:
-    """`ngram` is in flash order. Blended states are added to `model`."""
+    """`ngram` is in flash order, and may be pruned later. Blended states are added to `model`."""
 
     kind = "dictation"
 
@@ -59,7 +59,8 @@ class DictationSearch:
             "grammars": [self._name],
             "words": self.ngram.counts[0] - FIRST_WORD,
             "pronunciations": self._item_count - 1 - self._pauses,
-            "ngrams": [str(count) for count in self.ngram.counts],
+            "order": self.ngram.order,
+            "ngrams": sum(self.ngram.counts),
             "nodes": self._tree.packed.node_count,
         }
 

@@ -30,22 +30,31 @@ def in_flash_order(model: NgramModel) -> NgramModel:
     return model if vocabulary == model.vocabulary else model.with_words(vocabulary)
 
 
+def _inner_entries(counts: list[int]) -> int:
+    """How many entries may be contexts: the 1-grams, and all below the longest N-grams that there are."""
+    return max(counts[0], sum([count for count in counts if count][:-1]))
+
+
 def table_bytes(counts: list[int], contexts: int) -> int:
     """The size of the tables, to within their padding."""
-    return 3 * sum(counts) + 6 * (sum(counts[:-1]) // _BLOCK + 1) + 5 * contexts + 4
+    return 3 * sum(counts) + 6 * (_inner_entries(counts) // _BLOCK + 1) + 5 * contexts + 4
+
+
+def least_bytes(model: NgramModel) -> int:
+    """The size of the tables when only 1-grams are left."""
+    words = len(model.vocabulary)
+    return table_bytes([words], words) * (2 if model.first_pass else 1)
 
 
 def prune_to_bytes(model: NgramModel, budget_bytes: int, other_bytes: int) -> Pruned:
     """Prune until the tables and `other_bytes` fit the budget. Separate 2-grams for pass 1 get at most a third."""
-    words = len(model.vocabulary)
-    unigram_bytes = table_bytes([words, 0], words)
-    least_bytes = other_bytes + unigram_bytes * (2 if model.first_pass else 1)
-    if budget_bytes < least_bytes:
-        reason = f"with 1-grams alone it takes {least_bytes:,} bytes, more than the budget of {budget_bytes:,}"
-        raise InputError(f"{reason}; raise the budget, or cut words with --vocab")
+    spare_bytes = budget_bytes - other_bytes - least_bytes(model)
+    if spare_bytes < 0:
+        reason = f"with 1-grams alone the N-gram takes {budget_bytes - spare_bytes:,} bytes, more than {budget_bytes:,}"
+        raise InputError(f"{reason}; allow more, or cut words with --vocab")
     if model.first_pass:
-        bigram = prune(model.first_pass, unigram_bytes + (budget_bytes - least_bytes) // 3, table_bytes).model
-        other_bytes += table_bytes([*bigram.counts, 0][:2], words)
+        bigram = prune(model.first_pass, least_bytes(model.first_pass) + spare_bytes // 3, table_bytes).model
+        other_bytes += table_bytes(bigram.counts, len(model.vocabulary))
         model = dataclasses.replace(model, first_pass=bigram)
     return prune(model, budget_bytes - other_bytes, table_bytes)
 

@@ -12,9 +12,14 @@ _FEW_CODEBOOKS = 16  # with fewer, each serves many phones and needs all its Gau
 _MAX_ACTIVE_BY_WORDS = ((400, 160), (2000, 280), (float("inf"), 600))  # more words start with more different HMMs
 
 _STANDARD = Settings(
-    FrontEndSettings(longest_ms=120_000),
-    AcousticSettings(gaussians=256, top=4, top_beam=4.0, gms_states=24, gms_beam=12.0, gms_gaussians=16, neighbours=32),
-    SearchSettings(beam=130.0, word_beam=70.0, max_active=1500, stride=1, word_penalty=12.0, pause_penalty=5.0),
+    # Noise reduction costs about two points of word error on clean speech, so dictation has it only on request.
+    FrontEndSettings(longest_ms=120_000, denoise=False),
+    AcousticSettings(
+        top=3, top_beam=4.0, gms_states=32, gms_beam=16.0, gms_gaussians=32, gms_backoff=3.0, neighbours=32
+    ),
+    SearchSettings(
+        beam=118.0, word_beam=95.0, max_active=1500, word_penalty=12.0, pause_penalty=10.0, filler_penalty=40.0
+    ),
     DictationSettings(),
 )
 _FAST = replace(_STANDARD, search=replace(_STANDARD.search, stride=2))

@@ -48,15 +48,15 @@ class SearchSettings:
 
 @dataclass(frozen=True)
 class DictationSettings:
-    lm_weight: float = 10.0
+    lm_weight: float = 8.0
     factoring: float = 1.0  # how much of a word's 1-gram the tree charges before its 2-gram is known
     linear_words: int = 16  # the likeliest words, which stay out of the tree and get their 2-gram at once
     predecessors: int = 6  # the best word ends of a step that pass 1 lets a word follow
-    trellis_width: int = 20  # word ends kept for each step
+    trellis_width: int = 24  # word ends kept for each step
     passes: Literal[1, 2] = 2
-    stack_beam: float = 90.0  # how far behind the best a hypothesis of pass 2 may be
+    stack_beam: float = 80.0  # how far behind the best a hypothesis of pass 2 may be
     word_envelope: int = 8  # hypotheses expanded for each step, at most
-    score_envelope: float = 180.0  # how far behind the best at the same frame a state of pass 2 may be
+    score_envelope: float = 230.0  # how far behind the best at the same frame a state of pass 2 may be
     boundary_frames: int = 6  # how far pass 2 may move a word's end
     hypotheses: int = 4096  # the pool of pass 2
     piece_ms: int = 5000  # the most speech that one run of pass 2 covers; with the pool, this sets its RAM

@@ -1,5 +1,7 @@
 """The items of a dictation vocabulary: each way to say each word, and the pauses."""
 
+import math
+from collections import Counter
 from typing import NamedTuple
 
 from julet.kernels.lexicon import TRANSPARENT
@@ -11,7 +13,7 @@ from julet_host.compile.spoken_graph import Speller
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Label
-from julet_host.model.lexicon import Lexicon
+from julet_host.model.lexicon import Lexicon, Pronunciation
 from julet_host.model.ngram import NgramModel
 
 MAX_WORD_PHONES = 200
@@ -46,6 +48,15 @@ def pause_items(model: AcousticModel, labels: LabelTable, settings: Settings) ->
     ]
 
 
+def _with_probabilities(entries: list[Pronunciation]) -> list[tuple[Pronunciation, float]]:
+    """Variants that a dictionary does not weigh share their word's probability, or else having many would favour it."""
+    alike = Counter((entry.output, entry.log_probability) for entry in entries)
+    return [
+        (entry, min(0.0, entry.log_probability) - math.log(alike[entry.output, entry.log_probability]))
+        for entry in entries
+    ]
+
+
 def word_items(
     model: AcousticModel, ngram: NgramModel, lexicon: Lexicon, labels: LabelTable, settings: Settings
 ) -> list[Item]:
@@ -54,11 +65,10 @@ def word_items(
     silent_phones = frozenset(model.silences.phones)
     items = []
     for word, name in enumerate(ngram.vocabulary[FIRST_WORD:], FIRST_WORD):
-        for pronunciation in lexicon.get(name, []):
+        for pronunciation, log_probability in _with_probabilities(lexicon.get(name, [])):
             if len(pronunciation.phones) > MAX_WORD_PHONES:
                 reason = f"'{name}' has more than {MAX_WORD_PHONES} phones, the limit; split it into words"
                 raise InputError(reason, pronunciation.place)
-            log_probability = min(0.0, pronunciation.log_probability)
             if pronunciation.transparent:
                 log_probability += ngram.levels[0].log_probabilities[word]
             nats = settings.search.word_penalty - settings.dictation.lm_weight * log_probability

@@ -17,6 +17,7 @@ MAX_CONTEXT = const(10)
 _MIDDLE = const(MAX_CONTEXT)  # of `words`: a context fits before it, and a hypothesis's first words after
 _LANGUAGE_BIAS = const(1 << 22)  # keeps costs positive when a user's function lowers them
 MAX_CANDIDATES = const(256)
+_LAST_HOPE_BEAMS = const(3)
 _RESCORED_PER_EXPANDED = const(3)
 
 
@@ -77,6 +78,12 @@ class StackSearch:
         return estimate if estimate < int(self.best_waiting) else int(self.best_waiting)
 
     @micropython.viper
+    def _set_ceiling(self, best: int):
+        """When no other stack has anything in it, a narrow scan could end the search."""
+        widths = _LAST_HOPE_BEAMS if int(self.best_waiting) == _WORST else 1
+        self.scan.ceiling = best + widths * int(self.beam)
+
+    @micropython.viper
     def _scan_junction(self, hypothesis: int, first_frame: int):
         """Scan the first phone of its parent, whose left context is now known."""
         hypotheses = self.hypotheses
@@ -99,7 +106,7 @@ class StackSearch:
         frame = row * int(self.trellis.stride)
         hypothesis = int(hypotheses.take_stack(row))
         limit = int(self._best_with(hypothesis)) + int(self.beam)
-        self.scan.ceiling = limit
+        self._set_ceiling(int(self._best_with(hypothesis)))
         room = _RESCORED_PER_EXPANDED * int(self.word_envelope) if row > 0 else _WORST
         while hypothesis:
             following = ptr16(hypotheses.below)[hypothesis]
@@ -137,7 +144,7 @@ class StackSearch:
                     ptr16(hypotheses.regrets)[hypothesis] = regret if regret < 0xFFFF else 0xFFFF
                     hypotheses.push(hypothesis)
                     self.kept = int(self.kept) + 1
-                    self.scan.ceiling = best + int(self.beam)
+                    self._set_ceiling(best)
                     self._expand(hypothesis, row)
                     expanded += 1
                 else:

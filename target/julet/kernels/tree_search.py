@@ -23,6 +23,7 @@ class TreeSearch:
     lexicon: Lexicon
     ngram: Ngram
     word_beam: int
+    entry_limit: int  # for entering a node in the next step
     predecessors: int  # the best of a trellis row that a word may follow
     tree_arcs: ptr32  # for each phone that may come before
     pause_arcs: int
@@ -42,6 +43,7 @@ class TreeSearch:
     def begin(self):
         self.tokens.clear()
         self.trellis.begin()
+        self.entry_limit = self.tokens.beam
         self._clear_remembered()
 
     @micropython.viper
@@ -69,12 +71,18 @@ class TreeSearch:
         row = int(trellis.last_row)
         ptr32(trellis.frames)[row] = frame
         count = int(tokens.count)
-        limit = int(tokens.limit)
+        limit = int(tokens.limit) if int(tokens.limit) < int(self.entry_limit) else int(self.entry_limit)
+        tokens.limit = limit
         # The better paths go first, so that it is the worse that find the pool full.
-        self._leave_nodes(count, -1, limit >> 1)
+        self._leave_nodes(count, -1, limit >> 2)
         if ptr16(trellis.counts)[row] > 0:
             self._enter_words(row * int(trellis.width))
-        self._leave_nodes(count, limit >> 1, limit)
+        self._leave_nodes(count, limit >> 2, limit)
+        # A full pool turns good paths away with the bad, so the limit tightens before that happens.
+        if 2 * int(tokens.count) > int(tokens.max_active) + int(tokens.capacity):
+            self.entry_limit = limit - (limit >> 4)
+        else:
+            self.entry_limit = limit + (limit >> 4) + 1
         tokens.request()
 
     @micropython.viper
@@ -200,6 +208,7 @@ class TreeSearch:
                 costs[4 * token + 3] += lead
             tokens.total = word_cost
             tokens.limit = int(tokens.limit) + lead
+            self.entry_limit = int(self.entry_limit) + lead
 
     @micropython.viper
     def best_entry(self, ends_sentence: int) -> int:
