@@ -63,7 +63,7 @@ class MixedPipeline:
         self._expand(frame, self.garbage.step())
         self.scorer.score()
         self._advance()
-        if self._classifier:
+        if self._classifier and self.front.is_speech:
             self._classifier.step()
 
     # MicroPython puts a large call frame on the heap, so these loops have small functions of their own.

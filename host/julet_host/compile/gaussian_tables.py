@@ -50,7 +50,8 @@ def _scale(words: Codewords, stand_in: float | None) -> _Scale:
     means = np.rint(8 * ((words.means - low) / step - (0.5 if shift else 0))).clip(0, 0x7FFF)
     floors = np.rint((log_deviations - log_deviations.min()) * COST_PER_NAT)
     means, precisions, floors = (np.resize(column, CODEWORDS) for column in (means, precisions, floors))
-    return _Scale(origin, shift, means, precisions, floors, log_deviations.min() + 0.5 * np.log(2 * np.pi))
+    constant = log_deviations.min() + 0.5 * np.log(2 * np.pi) + 0.5 / COST_PER_NAT  # terms are rounded down too
+    return _Scale(origin, shift, means, precisions, floors, constant)
 
 
 class GaussianTables:
