@@ -52,6 +52,8 @@ def setup(context: Context) -> None:
         apt = f"{'sudo ' if os.geteuid() else ''}env DEBIAN_FRONTEND=noninteractive apt-get -q"
         packages = " ".join(TOOLS[program] for program in missing)
         context.run(f"{apt} update && {apt} install -y --no-install-recommends {packages}", echo=True, in_stream=False)
+    with context.cd(ROOT / "tests" / "boards" / "ulab"):
+        context.run("npm ci --no-audit --no-fund", echo=True, in_stream=False)
 
 
 @task(iterable=["board"], help={"board": "a board of `julet emulate`; may be repeated (default: all)"})
