@@ -200,7 +200,7 @@ def test_runaway_grammar_is_refused_at_once(tmp_path, rules, message):
 
 
 def test_exponential_determinisation_is_stopped(tmp_path, monkeypatch):
-    monkeypatch.setattr(determinize, "MAX_STEPS", 20_000)
+    monkeypatch.setattr(determinize, "FREE_STEPS", 20_000)
     with pytest.raises(InputError, match="too ambiguous"):
         jsgf(tmp_path, f"public <s> = (a | b)* a {'(a | b) ' * 40};")
 

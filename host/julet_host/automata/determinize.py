@@ -8,8 +8,12 @@ from julet_host.automata.nfa import STEPS_PER_NAT, Nfa, WordArc
 from julet_host.errors import InputError
 from julet_host.model.grammar import Label, SlotEdit
 
-MAX_DFA_STATES = 300_000
-MAX_STEPS = 5_000_000  # arcs followed and subset members made; bounds time and memory together
+# A step is an arc followed or a subset member made, so steps bound time and memory together. Real grammars take
+# about five for each arc.
+FREE_STEPS = 1_000_000
+STEPS_PER_ARC = 10
+MAX_STEPS = 6_000_000
+
 _MAX_RESIDUAL = 50 * STEPS_PER_NAT
 
 Edits = tuple[SlotEdit, ...]
@@ -75,7 +79,7 @@ class _SubsetBuilder:
         self._numbers: dict[_Subset, int] = {}
         self._closures: dict[tuple[int, frozenset[str]], dict[Edits, _Subset]] = {}
         self._unions: dict[frozenset[tuple[_Subset, int]], int] = {}
-        self._steps = 0
+        self._steps_left = min(FREE_STEPS + STEPS_PER_ARC * nfa.arc_count, MAX_STEPS)
         self._has_residuals = False
 
     def build(self) -> Dfa:
@@ -148,13 +152,10 @@ class _SubsetBuilder:
         return self._numbers[subset]
 
     def _spend(self, steps: int) -> None:
-        self._steps += steps
-        if self._steps <= MAX_STEPS and len(self._subsets) <= MAX_DFA_STATES:
+        self._steps_left -= steps
+        if self._steps_left >= 0:
             return
         if self._merge_costs and self._has_residuals:
             raise _CostsDrift
-        raise InputError(
-            f"the grammar is too large or too ambiguous to compile (more than {MAX_DFA_STATES:,} states or "
-            f"{MAX_STEPS:,} steps); simplify repeats and optional parts that match the same words",
-            self._nfa.place,
-        )
+        cure = "split it, or simplify repeats and optional parts that match the same words"
+        raise InputError(f"the grammar is too large or too ambiguous to compile; {cure}", self._nfa.place)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from julet_host.automata.nfa import MAX_NFA_ARCS, Nfa, too_large
+from julet_host.automata.nfa import MAX_NFA_ARCS, Nfa, collector_paused, too_large
 from julet_host.errors import InputError, Place
 from julet_host.model.grammar import Label
 from julet_host.model.rules import (
@@ -45,6 +45,7 @@ class _Span(NamedTuple):
     ends_calls: int = 0
 
 
+@collector_paused()
 def expand_rules(rules: list[Rule], place: Place) -> Nfa:
     """An automaton for the sentences of any of `rules`."""
     sizes: dict[Rule, int] = {}

@@ -4,12 +4,13 @@ import heapq
 from collections import defaultdict
 
 from julet_host.automata.determinize import Dfa, determinize
-from julet_host.automata.nfa import STEPS_PER_NAT, Nfa
+from julet_host.automata.nfa import STEPS_PER_NAT, Nfa, collector_paused
 from julet_host.errors import InputError
 from julet_host.model.grammar import Arc, Grammar, Label
 from julet_host.model.lexicon import Lexicon
 
 
+@collector_paused()
 def minimal_grammar(nfa: Nfa, name: str, lexicon: Lexicon | None = None) -> Grammar:
     """The sentences of `nfa`, of which the likeliest costs nothing."""
     dfa = _push_costs(determinize(nfa))

@@ -1,7 +1,9 @@
 """The automaton that grammar readers build: it may have empty arcs, and many paths for one sentence."""
 
+import gc
 import heapq
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from julet_host.errors import InputError, Place
@@ -37,7 +39,7 @@ class Nfa:
         self.empty_arcs: dict[int, list[EmptyArc]] = {}
         self.word_places: dict[str, Place] = {}
         self._states = 2
-        self._arcs = 0
+        self.arc_count = 0
 
     def add_state(self) -> int:
         self._states += 1
@@ -91,11 +93,23 @@ class Nfa:
                 heapq.heappush(queue, (longer.cost, queued, longer))
 
     def _count_arc(self) -> None:
-        self._arcs += 1
-        if self._arcs > MAX_NFA_ARCS:
+        self.arc_count += 1
+        if self.arc_count > MAX_NFA_ARCS:
             raise too_large(self.place)
 
 
 def too_large(place: Place) -> InputError:
     cure = "use large rules in fewer places, or split it into several grammars"
     return InputError(f"the grammar expands to more than {MAX_NFA_ARCS:,} arcs; {cure}", place)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large automaton is millions of small tuples with no cycles. Searching them for some would double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

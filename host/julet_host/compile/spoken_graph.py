@@ -14,6 +14,8 @@ from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar, Label
 from julet_host.model.lexicon import Lexicon, Pronunciation
 
+MAX_WORD_PHONES = 200
+
 _MAX_SKIPPABLE = 6  # phones in one word; each doubles its pronunciations
 
 
@@ -52,6 +54,9 @@ class Speller:
     def forms(self, word: str, pronunciation: Pronunciation) -> list[tuple[tuple[str, ...], float]]:
         """The phones that may really be heard, and the cost in nats of skipping the others."""
         phones = pronunciation.phones
+        if len(phones) > MAX_WORD_PHONES:
+            reason = f"'{word}' has more than {MAX_WORD_PHONES} phones, the limit; split it into words"
+            raise InputError(reason, pronunciation.place)
         if len(phones) > 1 and phones[-1] == self._silences.pause and self._settings.pauses:
             phones = phones[:-1]  # a pause may follow any word already
         skippable = sum(self._skip_chance[phone] > 0 for phone in phones)

@@ -10,13 +10,11 @@ from julet_host.compile.costs import to_cost
 from julet_host.compile.labels import LabelTable
 from julet_host.compile.settings import Settings
 from julet_host.compile.spoken_graph import Speller
-from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Label
 from julet_host.model.lexicon import Lexicon, Pronunciation
 from julet_host.model.ngram import NgramModel
 
-MAX_WORD_PHONES = 200
 _MAX_ITEM_NATS = 1000
 
 
@@ -66,9 +64,6 @@ def word_items(
     items = []
     for word, name in enumerate(ngram.vocabulary[FIRST_WORD:], FIRST_WORD):
         for pronunciation, log_probability in _with_probabilities(lexicon.get(name, [])):
-            if len(pronunciation.phones) > MAX_WORD_PHONES:
-                reason = f"'{name}' has more than {MAX_WORD_PHONES} phones, the limit; split it into words"
-                raise InputError(reason, pronunciation.place)
             if pronunciation.transparent:
                 log_probability += ngram.levels[0].log_probabilities[word]
             nats = settings.search.word_penalty - settings.dictation.lm_weight * log_probability
