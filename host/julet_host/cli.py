@@ -20,7 +20,7 @@ def _command_files() -> dict[str, Path]:
     return {file.stem.replace("_", "-"): file for file in files}
 
 
-def _version() -> str:
+def version() -> str:
     try:
         return metadata.version("julet")
     except metadata.PackageNotFoundError:
@@ -29,7 +29,7 @@ def _version() -> str:
 
 def _overview(files: dict[str, Path]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="julet", description="Offline speech recognition for microcontrollers.")
-    parser.add_argument("--version", action="version", version=f"julet {_version()}")
+    parser.add_argument("--version", action="version", version=f"julet {version()}")
     listing = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, file in files.items():
         # Read, not imported: a command starts without loading the libraries of the others.
@@ -47,7 +47,8 @@ def _run(arguments: list[str]) -> int:
         prog=f"julet {arguments[0]}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     command.configure(parser)
-    return int(command.run(parser.parse_args(arguments[1:])))
+    parse = getattr(command, "parse", argparse.ArgumentParser.parse_args)
+    return int(command.run(parse(parser, arguments[1:])))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -11,12 +11,10 @@ from julet_host.formats.audio import write_wav
 _HISTORY_S = 600
 
 
-class SegmentWriter:
-    """Names files after their source and their start, and never replaces one."""
+class AudioHistory:
+    """The last minutes of a stream."""
 
-    def __init__(self, folder: Path, sample_rate: int) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
-        self._folder = folder
+    def __init__(self, sample_rate: int) -> None:
         self._sample_rate = sample_rate
         self.restart()
 
@@ -31,16 +29,36 @@ class SegmentWriter:
         self._blocks.append((self._end, samples))
         self._end += len(samples)
 
+    @property
+    def end_s(self) -> float:
+        return self._end / self._sample_rate
+
+    def between(self, start_s: float, end_s: float) -> np.ndarray:
+        first, end = round(start_s * self._sample_rate), round(end_s * self._sample_rate)
+        pieces = [samples[max(first - at, 0) : max(end - at, 0)] for at, samples in self._blocks]
+        return np.concatenate([np.zeros(0, np.int16), *pieces])
+
+
+class SegmentWriter(AudioHistory):
+    """Names files after their source and their start, and never replaces one."""
+
+    def __init__(self, folder: Path, sample_rate: int) -> None:
+        super().__init__(sample_rate)
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder = folder
+
     def save(self, source: str, result: Result) -> Path | None:
         """Where the result's audio now is. A result that covers none has no file."""
         if result.end <= result.start:
             return None
-        first, end = round(result.start * self._sample_rate), round(result.end * self._sample_rate)
-        pieces = [samples[max(first - at, 0) : max(end - at, 0)] for at, samples in self._blocks]
-        stem = f"{source}-{result.start:08.2f}"
-        path, copies = self._folder / f"{stem}.wav", 1
-        while path.exists():
-            copies += 1
-            path = self._folder / f"{stem}-{copies}.wav"
-        write_wav(path, np.concatenate(pieces), self._sample_rate)
+        path = unused_wav_path(self._folder, f"{source}-{result.start:08.2f}")
+        write_wav(path, self.between(result.start, result.end), self._sample_rate)
         return path
+
+
+def unused_wav_path(folder: Path, stem: str) -> Path:
+    path, copies = folder / f"{stem}.wav", 1
+    while path.exists():
+        copies += 1
+        path = folder / f"{stem}-{copies}.wav"
+    return path

@@ -36,8 +36,9 @@ class Recognizer:
         self.backend = backend = backend or FASTEST
         self.reject = reject
         self.image = image = Image(image, FASTEST)
-        self._pipeline, self.searches, classifier = open_pipeline(image, backend, nbest, open_front)
-        self._judge = Judge(image.fields("judge"), classifier)
+        self._pipeline, self.searches, self.classifier = open_pipeline(image, backend, nbest, open_front)
+        self._judge = Judge(image.fields("judge"), self.classifier)
+        self.scorer = self._pipeline.scorer
         self.front = self._pipeline.front
         self.front.split = int(split)
         self.sample_rate = self.front.sample_rate

@@ -14,7 +14,7 @@ class Word:
         self.language_score = 0
         self.garbage_score = 0  # of the garbage model over the same frames
         self.silent = False
-        self.category = ""  # in a Julius grammar
+        self.category = ""  # in a Julius grammar; else, if the image keeps phones, its name in the dictionary
         self.phones = ""  # if the image keeps them
         self.start = self.end = 0.0
         self.confidence: float | None = None

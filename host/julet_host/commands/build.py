@@ -92,12 +92,8 @@ def _settings(args: argparse.Namespace, defaults: Settings) -> Settings:
     return Settings(front_end, acoustic, search, dictation, rejection)
 
 
-def run(args: argparse.Namespace) -> int:
+def build_image(args: argparse.Namespace, grammars: list[Grammar], model: AcousticModel) -> bytes:
     dictates = _dictation_options.wants_dictation(args)
-    if not args.grammar and not args.words and not dictates:
-        raise InputError("say what to recognise: give --grammar, --words or --lm")
-    grammars = _read_grammars(args)
-    model = _model_options.model_from(args)
     defaults = PRESETS[args.preset or "standard"] if dictates else grammar_preset(model, grammars)
     settings = _settings(args, defaults)
     searches = grammar_searches(model, _with_lexicons(grammars, model, args), settings)
@@ -110,9 +106,16 @@ def run(args: argparse.Namespace) -> int:
         fitted = fit(linker, settings, args.flash_budget, args.ram_budget)
         image = linker.link(fitted)
     _model_options.report_back_off(model)
-    write_file(args.output, image)
     if given_up := concessions(settings, fitted, dictates):
         print(f"To meet the budget, at some cost in accuracy: {', '.join(given_up)}", file=sys.stderr)
+    return image
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.grammar and not args.words and not _dictation_options.wants_dictation(args):
+        raise InputError("say what to recognise: give --grammar, --words or --lm")
+    image = build_image(args, _read_grammars(args), _model_options.model_from(args))
+    write_file(args.output, image)
     sizes = f"{len(image) / 1024:.0f} KB of flash, at most {ram_bytes(Image(image)) / 1024:.0f} KB of RAM"
     print(f"{args.output}: {sizes}", file=sys.stderr)
     return 0

@@ -25,7 +25,8 @@ class LabelTable:
     def word(self, label: Label, pronunciation: Pronunciation, grammar: int, cost: int, silent: bool) -> int:
         text = label.word if pronunciation.output is None else pronunciation.output
         edits = [field for edit in label.edits for field in (edit.slot, ("+" if edit.append else "=") + edit.text)]
-        return self._add(text, silent, cost, grammar, label.category, " ".join(pronunciation.phones), *edits)
+        category = label.category or label.word * self._keep_phones
+        return self._add(text, silent, cost, grammar, category, " ".join(pronunciation.phones), *edits)
 
     def pause(self, phone: str) -> int:
         return self._add("", True, 0, 0, "", phone) + 1

@@ -25,7 +25,7 @@ _JSGF_MARK = re.compile(r"#JSGF|<[^<>\s]+>\s*=", re.IGNORECASE)
 def read_grammar(path: str | Path, encoding: str | None = None, short_pause: str = SHORT_PAUSE) -> Grammar:
     """`path` is a JSGF or SLF file, or any file of a Julius grammar, or their common prefix."""
     path = Path(path)
-    if julius_grammar := _read_julius(path, encoding):
+    if julius_grammar := read_category_grammar(path, encoding):
         return word_grammar(julius_grammar, short_pause)
     suffix = path.suffix.lower()
     if suffix in (".jsgf", ".gram", ".jsg"):
@@ -45,7 +45,8 @@ def with_suffix(prefix: Path, suffix: str) -> Path:
     return Path(f"{prefix}{suffix}")
 
 
-def _read_julius(path: Path, encoding: str | None) -> CategoryGrammar | None:
+def read_category_grammar(path: Path, encoding: str | None) -> CategoryGrammar | None:
+    """None if `path` is neither a file of a Julius grammar nor their prefix."""
     if not path.is_file():
         prefixed = (with_suffix(path, suffix) for suffix in (".dfa", ".grammar"))
         path = next((file for file in prefixed if file.is_file()), path)

@@ -141,6 +141,11 @@ class FloatScorer:
             np.array([values[d] - _FEATURE_ZERO for d in each], dtype=FLOAT) / _FEATURE_ONE for each in self._streams
         ]
 
+    def gaussian_costs(self, point: "Any", means: "Any", half_precisions: "Any", normalisers: "Any") -> "Any":
+        """In nats. A plug-in may take this method's place."""
+        gaps = means - point
+        return np.sum(gaps * gaps * half_precisions, axis=1) + normalisers
+
     def score(self) -> None:
         requests = self.requests
         listed = requests.listed
@@ -155,8 +160,7 @@ class FloatScorer:
                 self._codebooks[codebook] = self._unpack(codebook)
             nats = -self._frame_nats
             for point, (means, precisions, normalisers, weights, exponents) in zip(frame, self._codebooks[codebook]):
-                gaps = means - point
-                costs = np.sum(gaps * gaps * precisions, axis=1) + normalisers
+                costs = self.gaussian_costs(point, means, precisions, normalisers)
                 best = np.min(costs)
                 nats = exponents * (best - np.log(np.dot(weights, np.exp(best - costs)) + 1e-30)) + nats
             scaled = np.array(np.clip(np.floor(nats * COST_PER_NAT + 0.5), 0, _COST_MAX), dtype=np.uint16)

@@ -1,0 +1,159 @@
+"""A recognition process: one acoustic model with one N-gram or set of grammars, and its compiled image."""
+
+import sys
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from julet_host.commands import _model_options, build
+from julet_host.errors import InputError, warn
+from julet_host.formats.acoustic import read_acoustic_model
+from julet_host.formats.dictionary import read_dictionary
+from julet_host.formats.julius_grammar import SHORT_PAUSE
+from julet_host.formats.text import read_bytes
+from julet_host.julius.build_flags import PRUNING_METHODS, build_arguments, has_ngram
+from julet_host.julius.grammar_set import LoadedGrammar, grammars_of
+from julet_host.julius.image_cache import cached_image, image_key
+from julet_host.julius.jconf import ProcessOptions
+from julet_host.listener import Listener
+from julet_host.model.acoustic import AcousticModel
+from julet_host.model.grammar import Grammar
+from julet_host.output import write_file
+from julet_host.plugins import Plugins, load_plugin
+
+MAX_GRAMMARS = 250
+MAX_SENTENCES = 1000
+
+_GRAPH_SENTENCES = 30
+_FRAME_MS = 10
+
+
+class Process:
+    def __init__(self, number: int, options: ProcessOptions, is_batch: bool, plugins: Plugins) -> None:
+        self.number = number
+        self.options = options
+        self.is_batch = is_batch
+        self.plugins = plugins
+        search = options.search
+        self.name = search.name
+        self.is_active = not search.last("-inactive")
+        self.has_ngram = has_ngram(options)
+        self.short_pause = options.am.text("-spmodel", SHORT_PAUSE)
+        self.sentence_count = search.number("-output", 1, 1, MAX_SENTENCES)
+        self.wants_graph = search.switch("-lattice", "-nolattice")
+        self.wants_confusions = search.switch("-confnet", "-noconfnet")
+        self.wants_partials = bool(search.last("-progout") or options.general.last("-demo"))
+        self.arguments = build_arguments(options, is_batch)
+        loaded = grammars_of(options.lm, self.arguments.encoding, self.short_pause)
+        if loaded and self.has_ngram:
+            raise InputError("one -LM section has both a grammar and an N-gram; give each its own -LM and -SR")
+        self.grammars = dict(enumerate(loaded))  # by ID
+        self.next_grammar_id = len(loaded)
+        self._listeners: dict[bool, Listener] = {}
+        self._image = b""
+        if loaded or self.has_ngram:
+            numbered = _numbered(self.grammars)
+            self._image = cached_image(image_key(self.arguments, numbered), lambda: self._compile(numbered))
+
+    @cached_property
+    def model(self) -> AcousticModel:
+        """Read only to compile or align."""
+        return _model_options.model_from(self.arguments)
+
+    @cached_property
+    def sentence_marks(self) -> list[tuple[str, str]]:
+        """The name and output of the words that begin and end an N-gram's sentence."""
+        lm = self.options.lm
+        lexicon = read_dictionary(lm.text("-v"), self.arguments.encoding) if lm.last("-v") else {}
+        names = lm.text("-silhead", "<s>"), lm.text("-siltail", "</s>")
+        outputs = [lexicon[name][0].output if name in lexicon else None for name in names]
+        return [(name, name if output is None else output) for name, output in zip(names, outputs, strict=True)]
+
+    @cached_property
+    def sound_classes(self) -> list[str]:
+        return read_acoustic_model(self.arguments.gmm_path).phones
+
+    @property
+    def is_live(self) -> bool:
+        return self.is_active and (self.has_ngram or any(grammar.is_active for grammar in self.grammars.values()))
+
+    @property
+    def sample_rate(self) -> int:
+        return self.listener(True).recognizer.sample_rate if self._image else self.model.features.sample_rate
+
+    @property
+    def dimensions(self) -> int:
+        return self.listener(True).recognizer.front.dims if self._image else self.model.dimensions
+
+    def listener(self, takes_features: bool) -> Listener:
+        if takes_features not in self._listeners:
+            self._listeners[takes_features] = self._open(takes_features)
+        return self._listeners[takes_features]
+
+    def set_grammars(self, grammars: dict[int, LoadedGrammar]) -> None:
+        """Compiles only if there are new words. If that fails, nothing has changed."""
+        if len(grammars) > MAX_GRAMMARS:
+            raise InputError(f"a process holds at most {MAX_GRAMMARS} grammars; delete some")
+        if any(key not in self.grammars or new.words is not self.grammars[key].words for key, new in grammars.items()):
+            self._image = self._compile(_numbered(grammars))
+            earlier, self._listeners = self._listeners.get(False), {}
+            if earlier:
+                self.listener(False).recognizer.restore_mean(earlier.recognizer.save_mean())
+        self.grammars = grammars
+        self.next_grammar_id = max([self.next_grammar_id, *(key + 1 for key in grammars)])
+        for listener in self._listeners.values():
+            self._switch_grammars(listener)
+
+    def restart(self, listener: Listener) -> None:
+        """Drop the audio in hand, but not what is known of the speaker."""
+        if listener.takes_features:
+            return
+        mean = listener.recognizer.save_mean()
+        listener.reset()
+        listener.recognizer.restore_mean(mean)
+
+    def save_mean(self, listener: Listener) -> None:
+        if self.options.am.last("-cmnsave") and not listener.takes_features:
+            write_file(self.options.am.text("-cmnsave"), listener.recognizer.save_mean())
+
+    def _compile(self, grammars: list[Grammar]) -> bytes:
+        print(f"julet: compiling the image of SR{self.number:02} {self.name}", file=sys.stderr)
+        return build.build_image(self.arguments, grammars, self.model)
+
+    def _open(self, takes_features: bool) -> Listener:
+        search, am = self.options.search, self.options.am
+        found = max(search.number("-n", 1, 1, MAX_SENTENCES), self.sentence_count)
+        plugins = replace(self.plugins, audio_filters=[])  # the engine filters audio once for all
+        if (method := am.last("-gprune")) and method.values[0] not in PRUNING_METHODS:
+            plugins.gaussians = load_plugin("gaussians", method.values[0])
+            if not plugins.gaussians:
+                raise method.error(f"expected {', '.join(PRUNING_METHODS)} or the name of a plug-in")
+        listener = Listener(
+            self._image,
+            plugins=plugins,
+            partial_frames=search.number("-proginterval", 300, _FRAME_MS, 600_000) // _FRAME_MS,
+            takes_features=takes_features,
+            nbest=max(found, _GRAPH_SENTENCES) if self.wants_graph or self.wants_confusions else found,
+        )
+        self._switch_grammars(listener)
+        if am.last("-cmnload") and not takes_features:
+            _load_mean(listener, Path(am.text("-cmnload")))
+        return listener
+
+    def _switch_grammars(self, listener: Listener) -> None:
+        recognizer = listener.recognizer
+        if not self.has_ngram:
+            active = [str(key) for key, grammar in self.grammars.items() if grammar.is_active]
+            recognizer.active_grammars = [name for name in active if name in recognizer.grammars]
+
+
+def _numbered(grammars: dict[int, LoadedGrammar]) -> list[Grammar]:
+    """In the image, a grammar's name is its ID."""
+    return [replace(grammar.words, name=str(key)) for key, grammar in grammars.items()]
+
+
+def _load_mean(listener: Listener, path: Path) -> None:
+    try:
+        listener.recognizer.restore_mean(read_bytes(path))
+    except (InputError, ValueError) as error:
+        warn(f"-cmnload is ignored until -cmnsave has written the file ({error})")
