@@ -17,7 +17,7 @@ from julet_host.commands import _build_options, _dictation_options, _front_end_o
 from julet_host.commands._numbers import byte_size
 from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
-from julet_host.compile.presets import PRESETS, grammar_preset
+from julet_host.compile.presets import dictation_preset, grammar_preset
 from julet_host.compile.settings import Settings
 from julet_host.describe import ram_bytes
 from julet_host.errors import InputError, Place
@@ -94,13 +94,14 @@ def _settings(args: argparse.Namespace, defaults: Settings) -> Settings:
 
 def build_image(args: argparse.Namespace, grammars: list[Grammar], model: AcousticModel) -> bytes:
     dictates = _dictation_options.wants_dictation(args)
-    defaults = PRESETS[args.preset or "standard"] if dictates else grammar_preset(model, grammars)
+    defaults = dictation_preset(args.preset) if dictates else grammar_preset(model, grammars)
     settings = _settings(args, defaults)
     searches = grammar_searches(model, _with_lexicons(grammars, model, args), settings)
     with tqdm(total=_dictation_options.STAGES + 1, leave=False, disable=None if dictates else True) as progress:
         dictation = _dictation_options.dictation_search(args, model, settings, progress) if dictates else None
         linker = Linker(model, [*searches, dictation] if dictation else searches)
         if dictation:
+            settings = _settings(args, dictation_preset(args.preset, len(dictation.ngram.vocabulary)))
             _dictation_options.prune_ngram(dictation, linker, settings, args, progress)
         progress.set_description("quantising the acoustic model")
         fitted = fit(linker, settings, args.flash_budget, args.ram_budget)

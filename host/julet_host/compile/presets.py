@@ -22,9 +22,24 @@ _STANDARD = Settings(
     ),
     DictationSettings(),
 )
-_FAST = replace(_STANDARD, search=replace(_STANDARD.search, stride=2))
+_FAST = replace(
+    _STANDARD,
+    acoustic=replace(_STANDARD.acoustic, gms_states=24, gms_gaussians=16, neighbours=24),
+    search=replace(_STANDARD.search, stride=2, beam=112.0, max_active=1200),
+    dictation=replace(_STANDARD.dictation, hypotheses=2048, piece_ms=4000),
+)
+_LARGE_VOCABULARY = 10_000
 
 PRESETS = {"standard": _STANDARD, "fast": _FAST}
+
+
+def dictation_preset(name: str | None, words: int = 0) -> Settings:
+    """Rarer words start further behind, so a large vocabulary gets a wider pass 1."""
+    preset = PRESETS[name or "standard"]
+    if words <= _LARGE_VOCABULARY:
+        return preset
+    search = replace(preset.search, max_active=2 * preset.search.max_active, beam=preset.search.beam + 7)
+    return replace(preset, search=search)
 
 
 def grammar_preset(model: AcousticModel, grammars: list[Grammar]) -> Settings:

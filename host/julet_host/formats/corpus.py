@@ -12,6 +12,7 @@ from julet_host.model.ngram import END, START
 Splitter = Callable[[str], list[list[str]]]  # from a line to its sentences
 
 _WORD = re.compile(r"<[^\s<>]+>|\w+(?:['.-]\w+)*|(?P<stop>[.!?。]+(?!\w))")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # in text copied from a terminal
 _TITLES = frozenset({"mr", "mrs", "ms", "dr", "st"})  # their full stop does not end a sentence
 
 
@@ -21,7 +22,7 @@ def split_at_spaces(line: str) -> list[list[str]]:
 
 def split_prose(line: str) -> list[list[str]]:
     """In lower case and without punctuation. A name in angle brackets, such as a class, is one word."""
-    line = unicodedata.normalize("NFKC", line).lower().replace("’", "'")
+    line = unicodedata.normalize("NFKC", _COLOUR_CODE.sub("", line)).lower().replace("’", "'")
     # To the pattern, a vowel sign or an accent that has no composed form is not part of a word.
     letters = line if line.isascii() else "".join("a" if unicodedata.category(c)[0] == "M" else c for c in line)
     sentences: list[list[str]] = [[]]
