@@ -1,6 +1,7 @@
 """The recogniser as an application sees it, on the tone model's synthetic audio."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -225,6 +226,12 @@ def test_only_active_monophones_are_preselected(commands):
 def test_only_reachable_states_are_kept(tmp_path):
     image = Image(tone_image(jsgf(tmp_path, "public <s> = ae;")))
     assert len(image.fields("mixtures")["state_codebook"]) // 2 == 9
+
+
+def test_more_words_need_no_more_ram(tmp_path):
+    lists = [" | ".join("".join(word) for word in product("aeiouy", repeat=length)) for length in (2, 4)]
+    few, many = (Image(tone_image(jsgf(tmp_path, f"public <s> = {words};"))) for words in lists)
+    assert few.arena_bytes == many.arena_bytes and len(many.data) > 2 * len(few.data)
 
 
 def test_budgets_are_met_or_refused(commands, image):

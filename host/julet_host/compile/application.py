@@ -70,6 +70,11 @@ class Linker:
             "about": json.dumps(about, ensure_ascii=False).encode(),
         }
 
+    def _state_slots(self) -> int:
+        """A vocabulary that reaches most states gets room for all, so that more words never need more RAM."""
+        kept, whole = len(self._monophones), len(self._model.states)
+        return whole if 3 * kept > 2 * whole else kept
+
     def link(self, settings: Settings) -> bytes:
         states = self._states(settings.acoustic)
         most_requests = sum(search.most_requests(settings) for search in self._searches)
@@ -77,7 +82,7 @@ class Linker:
             "application": self._application_part(settings, states.frame_nats),
             **self._front_end(settings.front_end, settings.acoustic.keep_float),
             **states.parts,
-            "requests": requests_part(len(states.numbers), most_requests),
+            "requests": requests_part(self._state_slots(), most_requests),
             **rejection_parts(self._model, settings.rejection),
         }
         for number, search in enumerate(self._searches):
