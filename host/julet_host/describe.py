@@ -12,11 +12,14 @@ from julet.image import Image
 OVERHEAD_BYTES = {"grammar": 28 * 1024}
 _OTHER_OVERHEAD_BYTES = 64 * 1024
 _SEARCH_OVERHEAD_BYTES = 2 * 1024
+_DICTATED_BYTES_PER_FRAME = 14  # the words of the longest result, at the pace of brisk reading
 
 
 def ram_bytes(image: Image) -> int:
     kinds = bytes(image.fields("application")["searches"]).decode().split()
     overhead = max(OVERHEAD_BYTES.get(kind, _OTHER_OVERHEAD_BYTES) for kind in kinds)
+    if "dictation" in kinds:
+        overhead += _DICTATED_BYTES_PER_FRAME * image.fields("front_endpointer")["longest"]
     return image.arena_bytes + overhead + _SEARCH_OVERHEAD_BYTES * (len(kinds) - 1)
 
 

@@ -4,6 +4,10 @@ import struct
 
 from julet.result import Sentence, Word
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
 SEPARATOR = "\x1f"
 _FIXED_FIELDS = 6  # text, silent, cost, grammar, category, phones; slot edits follow in pairs
 
@@ -14,15 +18,23 @@ class Labels:
         self._text = fields["text"]
         self.grammars = str(fields["grammars"], "utf-8").split(SEPARATOR)
 
-    def sentence(self, spans: list, score: int) -> Sentence:
+    def _fields(self, label: int) -> list:
+        start, end = struct.unpack_from("<II", self._starts, 4 * (label >> 1))
+        fields = str(self._text[start:end], "utf-8").split(SEPARATOR)
+        return fields + [""] * (_FIXED_FIELDS - len(fields))
+
+    def spelling(self, label: int) -> str:
+        """What a sentence's text shows of it."""
+        fields = self._fields(label)
+        return "" if fields[1] else fields[0]
+
+    def sentence(self, spans: "Iterable[tuple]", score: int) -> Sentence:
         """`spans` has, for each word or pause: label, first frame, end frame, score, garbage score."""
         path = []
         slots: dict = {}
         grammar = None
         for label, first_frame, end_frame, word_score, garbage_score in spans:
-            start, end = struct.unpack_from("<II", self._starts, 4 * (label >> 1))
-            fields = str(self._text[start:end], "utf-8").split(SEPARATOR)
-            fields += [""] * (_FIXED_FIELDS - len(fields))
+            fields = self._fields(label)
             word = Word(fields[0], first_frame, end_frame, word_score)
             word.garbage_score = garbage_score
             word.silent = bool(fields[1])

@@ -25,10 +25,10 @@ class Transcriber:
         self.user: Any = None  # a `UserLanguageModel`
 
     def spelling(self, item: int) -> str:
-        return self._labels.sentence([(u32(self._lexicon.labels, item), 0, 0, 0, 0)], 0).text
+        return self._labels.spelling(u32(self._lexicon.labels, item))
 
     def text(self, spans: list) -> str:
-        return self._labels.sentence([(u32(self._lexicon.labels, span[0]), 0, 0, 0, 0) for span in spans], 0).text
+        return " ".join([text for text in (self.spelling(span[0]) for span in spans) if text])
 
     def is_transparent(self, item: int) -> bool:
         return u16(self._lexicon.words, item) == TRANSPARENT
@@ -59,7 +59,7 @@ class Transcriber:
                 context = (context + [span[0]])[-self.context_words :]
         if spans and end_frame is not None:
             language_costs[-1] += self._cost(context, EDGE)
-        labelled = [(u32(self._lexicon.labels, span[0]), span[1], span[2], -span[3], 0) for span in spans]
+        labelled = ((u32(self._lexicon.labels, span[0]), span[1], span[2], -span[3], 0) for span in spans)
         sentence = self._labels.sentence(labelled, 0)
         for word, span, language_cost in zip(sentence.path, spans, language_costs):
             word.language_score = -language_cost

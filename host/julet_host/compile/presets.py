@@ -26,7 +26,7 @@ _FAST = replace(
     _STANDARD,
     acoustic=replace(_STANDARD.acoustic, gms_states=24, gms_gaussians=16, neighbours=24),
     search=replace(_STANDARD.search, stride=2, beam=112.0, max_active=1200),
-    dictation=replace(_STANDARD.dictation, hypotheses=2048, piece_ms=4000),
+    dictation=replace(_STANDARD.dictation, hypotheses=2048),
 )
 _LARGE_VOCABULARY = 10_000
 

@@ -59,7 +59,7 @@ class DictationSettings:
     score_envelope: float = 230.0  # how far behind the best at the same frame a state of pass 2 may be
     boundary_frames: int = 6  # how far pass 2 may move a word's end
     hypotheses: int = 3072  # the pool of pass 2
-    piece_ms: int = 5000  # the most speech that one run of pass 2 covers; with the pool, this sets its RAM
+    piece_ms: int = 4000  # the most speech that one run of pass 2 covers; with the pool, this sets its RAM
     confidence_nats: float = 10.0  # a rival that is this far behind counts half
 
 
