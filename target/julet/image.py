@@ -19,6 +19,7 @@ CHECKED_FROM = 16
 ENTRY = "<BiIB"  # kind, value or offset, size, length of the name that follows
 ENTRY_BYTES = 10
 NUMBER, TABLE, ARENA = 0, 1, 2
+MAX_ARENA_BYTES = (1 << 30) - 1
 _DAMAGED_DIRECTORY = "its directory is damaged; build it again"
 
 
@@ -44,13 +45,16 @@ def _is_aligned(data: "Any") -> bool:
 
 
 class Image:
-    """A checked image. `source` is a path or any buffer."""
+    """A checked image. `source` is a path or any buffer.
 
-    def __init__(self, source: "Any", backend: str = FASTEST) -> None:
+    Without `verify`, only the header and the directory are checked. That is for flash that has been verified before.
+    """
+
+    def __init__(self, source: "Any", backend: str = FASTEST, verify: bool = True) -> None:
         is_path = isinstance(source, str) or hasattr(source, "__fspath__")
         self.name = str(source) if is_path else "image"
         self.data = memoryview(_map(source) if is_path else source)
-        self._check(backend)
+        self._check(backend, verify)
         self._parts: dict = {}  # where each part's entries start and end in the directory
         self._index_parts(backend)
         self._arena: memoryview | None = None
@@ -58,7 +62,7 @@ class Image:
     def _refuse(self, reason: str) -> ImageError:
         return ImageError("%s: %s" % (self.name, reason))
 
-    def _check(self, backend: str) -> None:
+    def _check(self, backend: str, verify: bool) -> None:
         data = self.data
         if len(data) < HEADER_BYTES or bytes(data[:4]) != MAGIC:
             raise self._refuse("not a julet image; make one with `julet build`")
@@ -73,29 +77,29 @@ class Image:
         try:
             if not _is_aligned(data):
                 raise ValueError
-            sum_words(data, CHECKED_FROM // 4, length // 4, sums)
+            sum_words(data, CHECKED_FROM // 4, length // 4 if verify else 0, sums)
         except ValueError:
             raise self._refuse("misaligned in memory; install it with `julet deploy`, or open a copy made by bytes()")
-        if sums != bytes(data[CHECKSUM_AT:CHECKED_FROM]):
+        if verify and sums != bytes(data[CHECKSUM_AT:CHECKED_FROM]):
             raise self._refuse("damaged (wrong checksum); copy or build it again")
 
     def _index_parts(self, backend: str) -> None:
         directory = kernels("directory", backend)
         data, at = self.data, HEADER_BYTES
-        end = directory.directory_end(data, at, min(self._entry_count, len(data)), len(data))
+        count = min(self._entry_count, len(data))
+        end = self.arena_bytes <= MAX_ARENA_BYTES and directory.directory_end(
+            data, at, count, len(data), self.arena_bytes
+        )
         if not end:
             raise self._refuse(_DAMAGED_DIRECTORY)
         while at < end:
             name_at = at + ENTRY_BYTES
             part = bytes(data[name_at : name_at + data[name_at - 1]]).split(b".")[0]
             start, at = at, directory.part_end(data, at, end)
-            self._parts[self._name(part)] = start, at
-
-    def _name(self, encoded: "Any") -> str:
-        try:
-            return str(encoded, "utf-8")
-        except UnicodeError:
-            raise self._refuse(_DAMAGED_DIRECTORY)
+            try:
+                self._parts[str(part, "utf-8")] = start, at
+            except UnicodeError:
+                raise self._refuse(_DAMAGED_DIRECTORY)
 
     def parts(self) -> list:
         return list(self._parts)
@@ -105,15 +109,16 @@ class Image:
         if part not in self._parts:
             raise self._refuse("it has no %s part; build it again" % part)
         at, end = self._parts[part]
-        data, unpack, skipped = self.data, struct.unpack_from, len(part) + 1
-        while at < end:
-            kind, value, size, name_bytes = unpack(ENTRY, data, at)
-            if kind != NUMBER:
-                limit = self.arena_bytes if kind == ARENA else len(data)
-                if kind > ARENA or not 0 <= value <= limit - size or value % ALIGNMENT:
-                    raise self._refuse(_DAMAGED_DIRECTORY)
-            at += ENTRY_BYTES + name_bytes
-            yield self._name(data[at - name_bytes + skipped : at]), kind, value, size
+        # Opening an image is mostly this loop, so it looks nothing up that it can keep in a local.
+        data, unpack, text, entry, entry_bytes = self.data, struct.unpack_from, str, ENTRY, ENTRY_BYTES
+        skipped = entry_bytes + len(part) + 1
+        try:
+            while at < end:
+                kind, value, size, name_bytes = unpack(entry, data, at)
+                name_at, at = at + skipped, at + entry_bytes + name_bytes
+                yield text(data[name_at:at], "utf-8"), kind, value, size
+        except UnicodeError:
+            raise self._refuse(_DAMAGED_DIRECTORY)
 
     def fields(self, part: str) -> dict:
         """A part's numbers and tables."""
@@ -127,7 +132,10 @@ class Image:
         """Set each of a part's fields on `target`, and return it. The first call allocates the arena."""
         if self._arena is None:
             self._arena = memoryview(bytearray(self.arena_bytes))
-        for name, kind, value, size in self.entries(part):
-            memory = self._arena if kind == ARENA else self.data
-            setattr(target, name, value if kind == NUMBER else memory[value : value + size])
+        memories, assign = (None, self.data, self._arena), setattr  # by kind
+        try:
+            for name, kind, value, size in self.entries(part):
+                assign(target, name, memories[kind][value : value + size] if kind else value)  # type: ignore[index]
+        except (AttributeError, TypeError):
+            raise self._refuse("its %s part does not match this julet; build it again" % part)
         return target

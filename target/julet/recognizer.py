@@ -21,7 +21,7 @@ class Recognizer:
 
     With `split`, each pause ends an utterance. Without, everything up to `flush` is one, as for a file or
     push-to-talk. All memory is taken here; `feed` allocates only when it has a result. `open_front(image, backend)`
-    may supply another source of feature vectors.
+    may supply another source of feature vectors. `verify=False` skips the checksum of an image that is known to be sound.
     """
 
     def __init__(
@@ -32,10 +32,11 @@ class Recognizer:
         reject: bool = True,
         nbest: int = 1,
         open_front: "Any" = None,
+        verify: bool = True,
     ) -> None:
         self.backend = backend = backend or FASTEST
         self.reject = reject
-        self.image = image = Image(image, FASTEST)
+        self.image = image = Image(image, FASTEST, verify)
         self._pipeline, self.searches, self.classifier = open_pipeline(image, backend, nbest, open_front)
         self._judge = Judge(image.fields("judge"), self.classifier)
         self.scorer = self._pipeline.scorer

@@ -2,8 +2,9 @@ import struct
 
 import pytest
 
-from julet.image import CHECKED_FROM, CHECKSUM_AT, Image, ImageError
-from julet_host.compile.image import checksum, write_image
+from julet.backend import kernels
+from julet.image import CHECKED_FROM, CHECKSUM_AT, HEADER_BYTES, Image, ImageError
+from julet_host.compile.image import Arena, checksum, write_image
 
 
 def checksummed(content):
@@ -30,3 +31,27 @@ def test_directory_that_runs_past_the_image_is_refused(backend):
     content[20:24] = b"\xff" * 4  # the number of entries
     with pytest.raises(ImageError, match="directory is damaged"):
         Image(checksummed(content), backend)
+
+
+@pytest.mark.parametrize("verify", [True, False])
+@pytest.mark.parametrize("value", [b"table", Arena(8)])
+@pytest.mark.parametrize("at, byte", [(0, 3), (1, 2), (2, 1), (4, 0x80), (6, 1), (8, 0xFF)])
+def test_entry_that_points_outside_is_refused(verify, value, at, byte):
+    content = bytearray(write_image({"part": {"field": value}}))
+    content[HEADER_BYTES + at] = byte
+    with pytest.raises(ImageError, match="directory is damaged"):
+        Image(checksummed(content), verify=verify)
+
+
+def test_tables_go_unchecked_only_when_asked():
+    content = write_image({"part": {"field": b"tall"}}).replace(b"tall", b"tale")
+    assert Image(content, verify=False).fields("part") == {"field": b"tale"}
+    with pytest.raises(ImageError, match="wrong checksum"):
+        Image(content)
+    with pytest.raises(ImageError, match="cut short"):
+        Image(content[:-4], verify=False)
+
+
+def test_field_that_this_julet_lacks_is_refused():
+    with pytest.raises(ImageError, match="does not match this julet"):
+        Image(write_image({"part": {"newer": 1}})).bind("part", kernels("scorer", "compiled").Requests())

@@ -10,11 +10,13 @@ from typing import Any
 
 from julet.image import Image
 from julet_host.describe import describe
+from julet_host.trial import try_out
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", type=Path, metavar="APP.jlt", help="from julet build")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--check", action="store_true", help="also decode a little audio with every index checked")
 
 
 def _kilobytes(size: int) -> str:
@@ -26,7 +28,10 @@ def _pairs(fields: dict[str, Any]) -> str:
 
 
 def run(args: argparse.Namespace) -> int:
-    facts = describe(Image(args.image))
+    image = Image(args.image)
+    if args.check:
+        try_out(image)
+    facts = describe(image)
     if args.json:
         print(json.dumps({"file": str(args.image), **facts}, ensure_ascii=False))
         return 0

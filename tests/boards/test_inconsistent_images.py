@@ -1,0 +1,30 @@
+"""Images whose checksum is right, but whose tables would lead the unchecked kernels astray."""
+
+import pytest
+
+from julet.image import ARENA, Image
+from julet_host.compile.image import Arena, write_image
+from tests.boards.rigs import julet
+
+
+def parts_of(path):
+    image = Image(path)
+    return {
+        part: {name: value if isinstance(value, int) else bytes(value) for name, value in image.fields(part).items()}
+        | {name: Arena(size) for name, kind, _, size in image.entries(part) if kind == ARENA}
+        for part in image.parts()
+    }
+
+
+@pytest.mark.parametrize("application", ["zoom", "dictation"])
+def test_sound_image_passes_the_check(capsys, request, application):
+    assert julet(capsys, "info", request.getfixturevalue(application), "--check")[0] == 0
+
+
+@pytest.mark.parametrize("part, field, value", [("mixtures", "codes", bytes(4)), ("terms", "terms", Arena(8))])
+def test_check_finds_a_table_that_is_too_short(capsys, zoom, tmp_path, part, field, value):
+    parts = parts_of(zoom)
+    parts[part][field] = value
+    (tmp_path / "bad.jlt").write_bytes(write_image(parts))
+    status, _, errors = julet(capsys, "info", tmp_path / "bad.jlt", "--check")
+    assert status == 1 and "bad.jlt: its tables are inconsistent" in errors
