@@ -15,7 +15,7 @@ def try_out(image: Image) -> None:
         time_s = np.arange(int(_SOUND_S * recognizer.sample_rate)) / recognizer.sample_rate
         pitch_phase = 2 * np.pi * (110 * time_s + 40 * time_s**2)
         vowel = sum(np.sin(harmonic * pitch_phase) / harmonic for harmonic in range(1, 20))
-        recognizer.feed(np.append(np.zeros(len(vowel) // 2), 8000 * vowel).astype(np.int16).tobytes())
+        recognizer.feed(np.append(np.zeros(len(time_s) // 2), 8000 * vowel).astype(np.int16).tobytes())
         recognizer.flush()
     except (ArithmeticError, AttributeError, ImportError, LookupError, TypeError, ValueError) as error:
         raise ImageError(f"{image.name}: its tables are inconsistent ({error}); build it again") from error

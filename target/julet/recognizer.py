@@ -21,7 +21,7 @@ class Recognizer:
 
     With `split`, each pause ends an utterance. Without, everything up to `flush` is one, as for a file or
     push-to-talk. All memory is taken here; `feed` allocates only when it has a result. `open_front(image, backend)`
-    may supply another source of feature vectors. `verify=False` skips the checksum of an image that is known to be sound.
+    may supply another source of feature vectors. `verify=False` skips the checksum, for an image verified before.
     """
 
     def __init__(

@@ -3,13 +3,17 @@
 import re
 import shutil
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 import serial.tools.list_ports
 
+from julet.image import Image
 from julet_host.board import plan
+from julet_host.board.deploy import Deployment
 from julet_host.board.link import Link
 from julet_host.board.romfs import pack_romfs
+from julet_host.describe import ram_bytes
 from julet_host.errors import InputError
 from tests.boards.rigs import ZOOM_IN, Cable, julet, qemu_board, stock_romfs, unix_board
 
@@ -77,6 +81,13 @@ def test_image_that_does_not_fit_is_refused_before_writing(capsys, navigation, t
     assert status == 1 and re.search(rf"{flag} \d+K", said) and not list(tmp_path.iterdir())
 
 
+def test_ctrl_c_says_what_became_of_the_board(capsys, zoom, tmp_path, monkeypatch):
+    monkeypatch.setattr(Deployment, "_verify", Mock(side_effect=KeyboardInterrupt))
+    with unix_board(tmp_path) as port:
+        status, said = deploy(capsys, zoom, port)
+    assert status == 130 and "previous application is untouched" in said
+
+
 def test_dry_run_writes_nothing(capsys, zoom, tmp_path):
     with unix_board(tmp_path) as port:
         status, said = deploy(capsys, zoom, port, "--dry-run")
@@ -100,7 +111,7 @@ SURVEY = plan.Survey((1, 26, 0), "a board", 6 | 3 << 8 | 7 << 10, 4, 700_000, No
         ({"mpy": 6 | 3 << 8}, "no viper"),
         ({"kernels_version": 1}, "kernels of another julet"),
         ({"free_bytes": 100_000}, "too little room for files"),
-        ({"heap_bytes": 100_000}, r"--ram-budget \d+K"),
+        ({"heap_bytes": 20_000}, "too small"),
         ({"romfs_bytes": 1 << 20, "romfs_names": ["julet", "fonts"]}, "would erase fonts"),
         ({"package_names": ["__init__.py"]}, "--force"),
     ],
@@ -108,6 +119,15 @@ SURVEY = plan.Survey((1, 26, 0), "a board", 6 | 3 << 8 | 7 << 10, 4, 700_000, No
 def test_unsuitable_board_is_refused_with_the_cure(zoom, facts, message):
     with pytest.raises(InputError, match=message):
         plan.make_plan(zoom, plan.Survey(**vars(SURVEY) | facts), as_files=False, wants_viper=False, force=False)
+
+
+def test_ram_budget_that_is_suggested_makes_up_the_shortfall(zoom):
+    def planned(**facts):
+        survey = plan.Survey(**vars(SURVEY) | {"romfs_bytes": 1 << 20} | facts)
+        return plan.make_plan(zoom, survey, as_files=False, wants_viper=False, force=False)
+
+    with pytest.raises(InputError, match=f"--ram-budget {ram_bytes(Image(zoom)) // 1024 - 10}K"):
+        planned(heap_bytes=planned().heap_bytes - 10 * 1024)
 
 
 @pytest.mark.parametrize("size", [*range(110, 130), *range(16370, 16390)])

@@ -9,8 +9,9 @@ from julet_host.board.firmware import BOARDS
 from julet_host.board.link import BoardError, Link
 from julet_host.board.qemu import emulating
 from julet_host.board.run import Options, emulated_run
+from julet_host.compile.image import Arena, write_image
 from julet_host.describe import ram_bytes
-from tests.boards.rigs import CLIPS, ZOOM_IN, julet, need_emulator
+from tests.boards.rigs import CLIPS, ZOOM_IN, julet, need_emulator, parts_of
 
 MEASURED = {"audio_s", "ram_bytes", "instructions", "result_instructions", "open_instructions", "matches_host"}
 TUNE = CLIPS / "tune-radio.flac"
@@ -60,10 +61,12 @@ def test_misaligned_access_stops_the_cortex_m0plus():
             link.request("load(bytearray(8))")
 
 
-def test_figures_are_repeatable_and_within_what_info_promises(capsys, navigation):
+@pytest.mark.parametrize("application", ["navigation", "dictation"])
+def test_figures_are_repeatable_and_within_what_info_promises(capsys, request, application):
     need_emulator("cortex-m7")
-    (first,), (second,) = (julet(capsys, "emulate", navigation, TUNE, "--json")[1] for _ in range(2))
-    image = Image(navigation)
+    path = request.getfixturevalue(application)
+    (first,), (second,) = (julet(capsys, "emulate", path, TUNE, "--json")[1] for _ in range(2))
+    image = Image(path)
     assert first == second
     assert first["audio_s"] == soundfile.info(TUNE).duration
     assert image.arena_bytes < first["ram_bytes"] <= ram_bytes(image)
@@ -92,6 +95,15 @@ def test_stream_is_split_as_on_the_host(capsys, zoom, tmp_path):
     status, lines, _ = julet(capsys, "emulate", zoom, tmp_path / "stream.wav", "--json", "--split")
     assert status == 0 and [line["text"] for line in lines] == ["zoom in"] * 3
     assert sum(line["audio_s"] for line in lines) == pytest.approx(33 + 3 * len(clip) / rate)
+
+
+@pytest.mark.parametrize("table_kb, message", [(16_000, "zoom in"), (16_400, "--flash-budget")])
+def test_image_may_fill_the_flash_and_no_more(capsys, zoom, tmp_path, table_kb, message):
+    need_emulator("cortex-m7")
+    filler = {"filler": {"table": bytes(table_kb << 10), "memory": Arena(3 << 20)}}
+    (tmp_path / "large.jlt").write_bytes(write_image(filler | parts_of(zoom)))
+    _, output, errors = julet(capsys, "emulate", tmp_path / "large.jlt", ZOOM_IN)
+    assert message in output + errors
 
 
 def test_bad_clip_is_reported_and_the_rest_are_recognised(capsys, zoom):

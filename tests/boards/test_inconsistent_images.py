@@ -2,18 +2,8 @@
 
 import pytest
 
-from julet.image import ARENA, Image
 from julet_host.compile.image import Arena, write_image
-from tests.boards.rigs import julet
-
-
-def parts_of(path):
-    image = Image(path)
-    return {
-        part: {name: value if isinstance(value, int) else bytes(value) for name, value in image.fields(part).items()}
-        | {name: Arena(size) for name, kind, _, size in image.entries(part) if kind == ARENA}
-        for part in image.parts()
-    }
+from tests.boards.rigs import julet, parts_of
 
 
 @pytest.mark.parametrize("application", ["zoom", "dictation"])

@@ -146,7 +146,10 @@ def make_plan(image_path: Path, survey: Survey, *, as_files: bool, wants_viper: 
         if working_bytes < survey.heap_bytes:
             cure = _cure("--flash-budget", survey.heap_bytes - working_bytes)
             raise InputError(f"{need}; outside ROMFS the image is loaded whole, so {cure}")
-        raise InputError(f"{need}; {_cure('--ram-budget', survey.heap_bytes - heap_bytes + ram_bytes(image))}")
+        cure = _cure("--ram-budget", survey.heap_bytes - heap_bytes + ram_bytes(image))
+        if survey.kernels_version is None:
+            cure += " (firmware built from `julet export` would need no heap for viper's code)"
+        raise InputError(f"{need}; {cure}")
 
     file_bytes = _blocks_bytes(files, survey) if files else 0
     spare_bytes = survey.free_bytes + survey.replaced_bytes - file_bytes

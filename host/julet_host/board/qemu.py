@@ -1,10 +1,13 @@
 """Runs an emulated board, whose UART is a serial port of this machine."""
 
 import base64
+import ctypes
 import os
 import shutil
+import signal
 import socket
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,6 +21,7 @@ from julet_host.errors import InputError
 AUDIO_BYTES = 1 << 20  # the room at each family's `audio_address`
 _SH4_PHYSICAL = 0x1FFFFFFF
 _MEMORY_TIMEOUT_S = 60
+_PR_SET_PDEATHSIG = 1
 
 
 @dataclass
@@ -45,6 +49,12 @@ class Emulator:
     def put_audio(self, pcm: bytes) -> None:
         """Write audio straight into the board's memory: the emulated UART would take longer than recognising it."""
         self._ask(b"b64write %d %d %s" % (self.board.family.audio_address, len(pcm), base64.b64encode(pcm)))
+
+
+def _end_with_parent() -> None:
+    """QEMU would otherwise run on for ever after julet is killed."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def _command(board: Board, flash_bytes: int, memory_fd: int) -> list[str]:
@@ -82,7 +92,13 @@ def emulating(board: Board, flash: bytes = b"") -> Iterator[Emulator]:
         with theirs, open(uart, "r+b", buffering=0) as console, open(folder / "log", "wb") as log:
             command = _command(board, len(flash), theirs.fileno())
             process = subprocess.Popen(
-                command, cwd=folder, stdin=console, stdout=console, stderr=log, pass_fds=[theirs.fileno()]
+                command,
+                cwd=folder,
+                stdin=console,
+                stdout=console,
+                stderr=log,
+                pass_fds=[theirs.fileno()],
+                preexec_fn=_end_with_parent,
             )
         stack.callback(process.wait)
         stack.callback(process.kill)

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from julet.backend import FASTEST
 from julet_host.board.run import BoardRun, Options, Utterance, differences
 from julet_host.commands import _results
 from julet_host.decode import open_recognizer, recognize_samples
@@ -30,7 +29,7 @@ class Regression:
         self.audio_s = 0.0
         self.utterances: list[Utterance] = []
         self._args = args
-        self._host = open_recognizer(args.image, FASTEST, split=args.split, reject=args.reject, nbest=args.nbest)
+        self._host = open_recognizer(args.image, split=args.split, reject=args.reject, nbest=args.nbest)
         self.image = bytes(self._host.image.data)
 
     def run(self, board: BoardRun, figures: Callable[[Utterance], dict[str, Any]]) -> None:

@@ -42,6 +42,7 @@ def run(args: argparse.Namespace) -> int:
         deployment = Deployment(link, survey, plan)
         try:
             deployment.run()
+            BoardRun(link, plan.image_path, Options())
         except (InputError, KeyboardInterrupt) as error:
             outcome = "the previous application is untouched"
             if not deployment.previous_is_intact:
@@ -50,6 +51,5 @@ def run(args: argparse.Namespace) -> int:
                 raise InputError(f"{error}; {outcome}") from None
             print(f"julet: {outcome}", file=sys.stderr)
             raise
-        BoardRun(link, plan.image_path, Options())
     print(f'Deployed, verified and opened. On the board: julet.Recognizer("{plan.image_path}")')
     return 0

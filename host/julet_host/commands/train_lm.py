@@ -54,7 +54,5 @@ def run(args: argparse.Namespace) -> int:
         print(f"{readings}: the words' readings; give it to `julet build` with --dict", file=sys.stderr)
         if japanese.unread:
             examples = ", ".join(sorted(japanese.unread)[:_EXAMPLES_SHOWN])
-            warn(
-                f"no reading for {len(japanese.unread):,} of the words, such as {examples}; write them in kana"
-            )
+            warn(f"no reading for {len(japanese.unread):,} of the words, such as {examples}; write them in kana")
     return 0
