@@ -69,6 +69,7 @@ class Search:
         self._listening = self._enabled
         self._paths: list = [(0, [])]  # the best ways through the pieces so far, as (cost, spans)
         self._first_pass_path: list = []
+        self._first_pass_unclaimed = 0
         self._fell_back = False
         self._second.overflows = 0
         self._pieces.begin()
@@ -113,14 +114,24 @@ class Search:
         second_entries = self._run_second_pass(ends_sentence)
         entries = second_entries or first_entries
         rows = self._first.trellis.last_row if ends_sentence else reader.cut_row(entries)
-        first_pass = reader.first_pass_path([entry for entry in first_entries if reader.row(entry) <= rows])
-        self._first_pass_path += first_pass
+        first_entries = [entry for entry in first_entries if reader.row(entry) <= rows]
+        first_pass = reader.first_pass_path(first_entries)
+        self._extend_first_pass(first_pass)
+        self._first_pass_unclaimed += reader.cost_between(first_entries[-1] if first_entries else 0, rows)
         if second_entries:
             self._extend(reader.best_paths(self._nbest, min(rows, self._second.last_row)))
         elif first_pass:
             self._fell_back = True
             self._extend([(0, first_pass)])
         return rows
+
+    def _extend_first_pass(self, spans: list) -> None:
+        """Pass 1 may have a word that straddles a cut. The part before the cut is that word's too."""
+        if spans:
+            item, first_frame, end_frame, cost, confidence = spans[0]
+            self._first_pass_path.append((item, first_frame, end_frame, cost + self._first_pass_unclaimed, confidence))
+            self._first_pass_path += spans[1:]
+            self._first_pass_unclaimed = 0
 
     def _extend(self, paths: list) -> None:
         joined = [

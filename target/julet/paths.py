@@ -45,6 +45,12 @@ class PathReader:
         previous = self._trellis.previous
         return [self._span(at, self.row(u16(previous, at)), self._first.acoustic_cost(at), None) for at in entries]
 
+    def cost_between(self, entry: int, row: int) -> int:
+        """From an entry to the best end of a word in a later row, or to the best path if no word ends there."""
+        trellis = self._trellis
+        later = u32(trellis.costs, row * trellis.width) if u16(trellis.counts, row) else u32(trellis.floors, row)
+        return later - u32(trellis.costs, entry)
+
     def second_pass_entries(self) -> list:
         """The trellis entries of pass 2's best path. There are none if it has failed."""
         hypotheses = self._hypotheses

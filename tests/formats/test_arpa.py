@@ -139,7 +139,7 @@ def test_model_without_sentence_markers_loads_with_a_warning(read, capsys):
         (re.sub(r"(?s)\\2-grams.*(?=\\3-grams)", "", CLEAN), r"\\2-grams: section is missing"),
         (re.sub(r"(?s)\\1-grams.*(?=\\2-grams)", "", CLEAN), r"\\1-grams: section is missing"),
         (CLEAN.replace("3=1", "3=1\nngram 999999=1"), "the limit is 10-grams"),
-        ("julius_bingram_v5\n", "a Julius binary N-gram"),
+        ("mmap lm http://kheafield.com/code format version 5\n", "a KenLM binary N-gram"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS pointer"),
     ],
 )

@@ -34,7 +34,7 @@ _PADDING_BYTES = 64
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     beam = within(1.0, NO_BEAM)
     add = parser.add_argument_group("dictation (beams are in nats)").add_argument
-    add("--lm", type=Path, metavar="FILE|en-us", help="an N-gram: ARPA, Sphinx .lm.bin, or from mkbingram")
+    add("--lm", type=Path, metavar="FILE|en-us", help="an N-gram: ARPA, .lm.bin, or from mkbingram (Julius's too)")
     add("--backward-lm", type=Path, metavar="FILE", help="an N-gram of reversed text; --lm then serves pass 1 only")
     add("--vocab", type=within(1, sys.maxsize), metavar="N", help="keep the N likeliest words")
     add("--lm-size", type=byte_size, metavar="SIZE", help="prune the N-gram to fit (default: 5M, or 400 bytes a word)")

@@ -1,6 +1,6 @@
 """Cut, prune and quantise an N-gram model, or convert it to ARPA.
 
-Reads ARPA of any order (gzipped too), Sphinx's .lm.bin, its own output, or `en-us` for the English model. An output
+Reads ARPA of any order (gzipped too), Sphinx's .lm.bin, Julius's binary, its own output, or `en-us`. An output
 named .arpa or .lm, with or without .gz, is ARPA; any other is the quantised form that the board searches in place.
 
     julet mkbingram en-us --vocab 5000 --max-size 2M -o en-5k.bingram

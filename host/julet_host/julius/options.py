@@ -57,7 +57,7 @@ _SUPPORTED: dict[Scope, list[tuple[str, str]]] = {
         ("-dfa FILE, -v FILE", "One grammar; -v is also an N-gram's dictionary"),
         ("-w FILES, -wlist FILE, -wsil HEAD TAIL CONTEXT", "Word lists, and their silences"),
         ("-nlr FILE, -nrl FILE", "Forward and backward N-grams in ARPA form"),
-        ("-d FILE", "An N-gram from `julet mkbingram`; Julius's own binary form is refused"),
+        ("-d FILE", "An N-gram from Julius 4's `mkbingram`, or from `julet mkbingram`"),
         ("-adddict FILE, -mapunk WORD, -silhead WORD, -siltail WORD", "Further words; special words"),
     ],
     "SR": [
