@@ -97,7 +97,7 @@ def test_truncated_sphinx_binary_is_named(read):
     "content",
     [
         CLEAN,
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         "made by some tool\n" + CLEAN.replace(" ", " \t ").replace("\n", " \n\n"),
         CLEAN.replace("<s>", "<S>").replace("</s>", "!EXIT").replace("grams", "GRAMS"),

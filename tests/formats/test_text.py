@@ -91,7 +91,7 @@ def test_blank_lines_are_skipped_but_counted(saved):
         (bytes(range(256)), "a binary file"),
         (b"one\ntwo\0 three\n", "f.txt:2: there is a zero byte"),
         (b"PK\x03\x04\x14\0", "zip archive"),
-        (gzip.compress(FRENCH.encode())[:-9], "gzip file is truncated"),
+        (gzip.compress(FRENCH.encode(), mtime=0)[:-9], "gzip file is truncated"),
     ],
 )
 def test_what_is_not_text_is_called_what_it_is(saved, content, reason):
