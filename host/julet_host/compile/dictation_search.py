@@ -39,9 +39,9 @@ class DictationSearch:
         contexts = {phone: (silences.pause or silences.end) if phone in silences.fillers else phone for phone in used}
 
         unigrams = (ngram.first_pass or ngram).levels[0].log_probabilities
-        scale = settings.dictation.lm_weight * settings.dictation.factoring
+        weight = settings.dictation.lm_weight
         self._linear_words = min(settings.dictation.linear_words, len(unigrams) - FIRST_WORD)
-        self._charges = np.array([whole_nats(min(_MAX_CHARGE_NATS, -scale * each)) for each in unigrams], np.uint16)
+        self._charges = np.array([whole_nats(min(_MAX_CHARGE_NATS, -weight * each)) for each in unigrams], np.uint16)
         self._charges[: FIRST_WORD + self._linear_words] = 0
         network = PhoneNetwork(model)
         self._triphones = TriphoneTables(network, items, contexts)

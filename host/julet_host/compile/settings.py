@@ -49,7 +49,6 @@ class SearchSettings:
 @dataclass(frozen=True)
 class DictationSettings:
     lm_weight: float = 8.0
-    factoring: float = 1.0  # how much of a word's 1-gram the tree charges before its 2-gram is known
     linear_words: int = 16  # the likeliest words, which stay out of the tree and get their 2-gram at once
     predecessors: int = 6  # the best word ends of a step that pass 1 lets a word follow
     trellis_width: int = 24  # word ends kept for each step
