@@ -63,12 +63,14 @@ class VectorPlan:
 
     def cepstra_part(self) -> Part:
         blocks, width = self.layout.blocks, 2 * self.reach + 1
+        # Rounded so that each row keeps its sum: else the level would leak into every coefficient.
+        running_sums = np.rint(np.cumsum(self.basis * 2.0 ** (cepstra.BASIS_BITS - self.exponents[:, None]), axis=1))
         return {
             "statics": self.statics,
             "blocks": len(blocks),
             "reach": self.reach,
             "energy_range": log_units(self.config.silence_floor_db) if self.normalises_energy else 0,
-            "basis": fixed16(self.basis / 2.0 ** self.exponents[:, None], cepstra.BASIS_BITS),
+            "basis": fixed16(np.diff(running_sums, prepend=0), 0),
             "outer_taps": self._taps([block.outer for block in blocks]),
             "inner_taps": self._taps([block.inner for block in blocks]),
             "divisors": np.array([block.divisor for block in blocks], np.uint16),
@@ -137,5 +139,5 @@ class VectorPlan:
             "sums": Arena(4 * self.size),
             "high_squares": Arena(4 * self.size),
             "low_squares": Arena(4 * self.size),
-            "deviations": Arena(2 * self.size),
+            "deviations": Arena(4 * self.size),
         }

@@ -164,7 +164,7 @@ class FloatFrontEnd:
             vector[index] -= means[index]
         if normaliser.scales_variance:
             variance = normaliser.variance
-            deviations = _floats("H", variance.deviations) / 256
+            deviations = _floats("i", variance.deviations) / 1024
             measured = np.array([deviations[index] for index in array("H", bytes(variance.measured))], dtype=FLOAT)
             vector = vector / measured * _floats("H", variance.targets) / _ONE
         return vector

@@ -22,6 +22,7 @@ _LOWEST_EXCESS = const(-12)
 _HIGHEST_EXCESS = const(200)
 _SMOOTHED_BELOW = const(3072)  # log units above the noise
 _VOWEL_LEVEL = const(1800)  # above the average speech
+_LEAST_FORMANT = const(14)  # steps above the noise
 _VOWEL_HANDICAP = const(6000)  # the cost by which the best vowel may trail another component
 _NOISE_HANDICAP = const(30000)  # or the noise
 _TAKEN = const(0x3FFFFFFF)
@@ -136,6 +137,12 @@ class Denoiser:
             value = speech_shape[channel] + level
             trial_levels[channel] = value if value > 0 else 0
         self._observe(frame, frame + 1, self.trial_levels)
+        highest = 0  # of two neighbours in the lower half, where a vowel has its first formants
+        for channel in range(channels >> 1):
+            if excesses[channel] + excesses[channel + 1] > highest:
+                highest = excesses[channel] + excesses[channel + 1]
+        if highest < 2 * (_LEAST_FORMANT - _LOWEST_EXCESS):
+            return 0
         self._score()
         best = int(self._best())
         costs = ptr32(self.costs)

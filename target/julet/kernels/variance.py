@@ -6,6 +6,7 @@ _ZERO = const(1 << 24)  # of the vector, whose values have 12 fractional bits
 _COARSE_SHIFT = const(4)  # the sums are of values with 8
 _COARSE_LARGEST = const(32767)
 _MOST_FRAMES = const(30000)
+_VALUE_LARGEST = const((1 << 21) - 1)
 _RATIO_LARGEST = const(32767)  # 8 standard deviations
 
 
@@ -17,7 +18,7 @@ class Variance:
     sums: ptr32
     high_squares: ptr32  # the sum of squares, above and below its 15th bit
     low_squares: ptr32
-    deviations: ptr16
+    deviations: ptr32  # with 10 fractional bits
     frames: int
 
     @micropython.viper
@@ -26,7 +27,7 @@ class Variance:
             ptr32(self.sums)[index] = 0
             ptr32(self.high_squares)[index] = 0
             ptr32(self.low_squares)[index] = 0
-            ptr16(self.deviations)[index] = _COARSE_LARGEST
+            ptr32(self.deviations)[index] = _COARSE_LARGEST
         self.frames = 0
 
     @micropython.viper
@@ -54,23 +55,26 @@ class Variance:
             high = ptr32(self.high_squares)[index]
             mean = (ptr32(self.sums)[index] + (count >> 1)) // count - _COARSE_LARGEST
             variance = ((high // count) << 15) + (((high % count) << 15) + ptr32(self.low_squares)[index]) // count
-            variance -= mean * mean
+            variance = variance - mean * mean if variance > mean * mean else 0
+            finer = 2 if variance < 1 << 26 else 0
+            variance <<= 2 * finer
             root = 0
             bit = 1 << 14
             while bit:
                 if (root + bit) * (root + bit - 1) < variance:
                     root += bit
                 bit >>= 1
-            ptr16(self.deviations)[index] = root if root else 1
+            ptr32(self.deviations)[index] = root << (2 - finer) if root > 0 else 1
 
     @micropython.viper
     def scale(self):
         vector = ptr32(self.vector)
         measured = ptr16(self.measured)
         targets = ptr16(self.targets)
-        deviations = ptr16(self.deviations)
+        deviations = ptr32(self.deviations)
         for index in range(int(self.size)):
             value = vector[index] - _ZERO
-            ratio = ((value if value > 0 else -value) << 8) // deviations[measured[index]]
+            size = value if value > 0 else -value
+            ratio = ((size if size < _VALUE_LARGEST else _VALUE_LARGEST) << 10) // deviations[measured[index]]
             scaled = ((ratio if ratio < _RATIO_LARGEST else _RATIO_LARGEST) * targets[index]) >> 12
             vector[index] = _ZERO + scaled if value > 0 else _ZERO - scaled
