@@ -1,4 +1,4 @@
-"""Saves and restores what the front end has learnt of the cepstral mean: four bytes a coefficient, and eight more."""
+"""Saves and restores what the front end has learnt of the cepstral mean: two bytes a mel channel, and eight more."""
 
 import struct
 
@@ -6,26 +6,22 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_ZERO = 1 << 24
-_LARGEST = 1 << 20
 
-
-def _fingerprint(normaliser: "Any") -> bytes:
-    """Tells one model's features from another's."""
+def _checksum(content: bytes) -> bytes:
     total = 0
-    for byte in bytes(normaliser.first_priors):
+    for byte in content:
         total = (total * 31 + byte) & 0xFFFFFF
-    return struct.pack("<I", total)
+    return struct.pack("<I", total)[:3]
 
 
-def save(normaliser: "Any") -> bytes:
-    return _fingerprint(normaliser) + bytes(normaliser.state)
+def save(channel: "Any") -> bytes:
+    """The image's own prior tells one model's features from another's."""
+    return _checksum(bytes(channel.first_prior)) + _checksum(bytes(channel.state)) + bytes(channel.state)
 
 
-def restore(normaliser: "Any", saved: bytes) -> None:
-    if len(saved) != 4 + len(normaliser.state) or saved[:4] != _fingerprint(normaliser):
+def restore(channel: "Any", saved: bytes) -> None:
+    if saved[:3] != _checksum(bytes(channel.first_prior)):
         raise ValueError("the saved mean is not for this image's model")
-    values = struct.unpack_from("<%di" % (len(saved) // 4 - 1), saved, 4)
-    if max([abs(value - _ZERO) for value in values[:-1]]) > _LARGEST or not 0 <= values[-1] < _LARGEST:
+    if len(saved) != 6 + len(channel.state) or saved[3:6] != _checksum(saved[6:]):
         raise ValueError("the saved mean is damaged")
-    normaliser.state[:] = saved[4:]
+    channel.state[:] = saved[6:]

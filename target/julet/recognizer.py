@@ -95,16 +95,16 @@ class Recognizer:
         """What accepted utterances have taught about the speaker and microphone, to keep over a restart."""
         from julet import mean_state
 
-        return mean_state.save(self.front.normaliser)
+        return mean_state.save(self.front.normaliser.channel)
 
     def restore_mean(self, saved: bytes) -> None:
         from julet import mean_state
 
-        mean_state.restore(self.front.normaliser, saved)
+        mean_state.restore(self.front.normaliser.channel, saved)
 
     def reset_mean(self) -> None:
         """Forget the speaker, but not the noise or the time."""
-        self.front.normaliser.reset()
+        self.front.normaliser.channel.reset()
 
     def feed(self, block: "Any") -> Result | None:
         """Take any number of samples. Returns a result once an utterance has ended; `poll` has any further ones."""

@@ -15,23 +15,22 @@ def features(samples, backend="compiled", **settings):
     return extract_features(make_front_end(english_features(), listening, backend), samples)
 
 
-def error_against_clean(noisy, **settings):
-    """Over the frames that are speech in the clean clip, in units of each feature's variance."""
-    clean = features(over(hiss(5), clip("find-fuel"), 1.5))
-    found = features(noisy, **settings)
-    _, ours, theirs = np.intersect1d(found.frames, clean.frames[clean.is_speech], return_indices=True)
-    assert len(ours) > 0.98 * clean.is_speech.sum()
-    return ((found.vectors[ours] - clean.vectors[theirs]) ** 2 / clean.vectors.var(axis=0)).mean()
+def level_error(noisy, **settings):
+    """The root mean square distance of c0 from that of the clean clip."""
+    clean, found = features(over(hiss(5), clip("find-fuel"), 1.5)), features(noisy, **settings)
+    _, ours, theirs = np.intersect1d(found.frames, clean.frames, return_indices=True)
+    assert len(ours) > clean.is_speech.sum()
+    return np.sqrt(np.mean((found.vectors[ours, 0] - clean.vectors[theirs, 0]) ** 2))
 
 
 def test_tracked_and_measured_noise_are_both_reduced():
     noisy = over(road(5, 1200), clip("find-fuel"), 1.5)
     measured = tuple(mean_magnitudes(road(3, 1200, seed=1), english_features()))
     too_faint = tuple(magnitude / 100 for magnitude in measured)
-    untreated = error_against_clean(noisy, denoise=False)
-    assert error_against_clean(noisy) < 0.85 * untreated
-    assert error_against_clean(noisy, noise_spectrum=measured) < 0.85 * untreated
-    assert error_against_clean(noisy, noise_spectrum=too_faint) > 0.9 * untreated
+    untreated = level_error(noisy, denoise=False)
+    assert level_error(noisy) < 0.65 * untreated
+    assert level_error(noisy, noise_spectrum=measured) < 0.65 * untreated
+    assert level_error(noisy, noise_spectrum=too_faint) > 0.9 * untreated
 
 
 def test_commands_are_heard_in_road_noise():

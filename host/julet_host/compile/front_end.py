@@ -19,7 +19,7 @@ MAX_LOOKAHEAD_MS = 300_000
 MAX_UTTERANCE_MS = 3_600_000
 
 _ONSET_MS = 40  # a shorter sound is a click
-_CONSONANTS_MS = 450  # the longest stretch between two vowels
+_CONSONANTS_MS = 600  # the longest stretch between two vowels that stand out from noise
 _SETTLING_MS = 750  # by then the noise floor has followed a step
 
 
@@ -28,7 +28,7 @@ class FrontEndSettings:
     """How to listen. docs/noise.md explains each setting."""
 
     endpointing: Literal["off", "level", "gmm"] = "gmm"  # what tells speech from noise
-    threshold_db: float = 0.5  # of speech over the noise floor
+    threshold_db: float = 0.25  # of speech over the noise floor
     background_db: float = 20.0  # speech this much louder than the utterance so far starts it again; 0 never does
     lead_ms: int = 300  # kept before speech
     trail_ms: int = 300  # and after it
@@ -39,7 +39,7 @@ class FrontEndSettings:
     denoise: bool = True
     noise_spectrum: tuple[float, ...] = ()  # from `julet mkss`; else the noise is tracked
     remove_dc: bool = True
-    prior_ms: int = 800  # the cepstral mean's prior counts as this much speech
+    prior_ms: int = 1200  # the cepstral mean's prior counts as this much speech
     memory_ms: int = 10000  # and is an average over this much; 0 never changes it
     match_variance: bool = False  # scale each feature to the variance that the model expects
     sincos: SinCos | None = field(default=None, compare=False)
@@ -188,11 +188,9 @@ def compile_front_end(
         "front_denoiser": denoiser_part(
             features, capacity, settings.denoise, settings.endpointing == "gmm", settings.noise_spectrum
         ),
-        "front_channel": {"stride": 3, "rounds": 2, "louder": log_units(10), "sums": Arena(4 * features.channels + 4)},
+        "front_channel": plan.channel_part(_frames(settings.prior_ms, features), _frames(settings.memory_ms, features)),
         "front_cepstra": plan.cepstra_part(),
-        "front_normaliser": plan.normaliser_part(
-            _frames(settings.prior_ms, features), _frames(settings.memory_ms, features), scales_variance
-        ),
+        "front_normaliser": plan.normaliser_part(scales_variance),
     }
     if scales_variance:
         parts["front_variance"] = plan.variance_part(None if features.normalise_variance else model)

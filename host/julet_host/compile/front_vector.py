@@ -6,15 +6,14 @@ import numpy as np
 
 from julet.kernels import cepstra
 from julet_host.compile import analysis
-from julet_host.compile.front_spectrum import fixed16, log_units
+from julet_host.compile.front_spectrum import fixed16, log_table, log_units
 from julet_host.compile.image import Arena, Part
 from julet_host.compile.speech_prior import average_spectrum
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
 
-# How far the prior of c0, c1, c2, c3 and the rest is trusted. Gain and microphones move the low ones most.
-_PRIOR_SHARES = (0, 0.2, 0.4, 0.6, 1)
+_PRIOR_LEVEL_NATS = 14  # any level would do; this one is mid-range
 
 
 def _vector_table(values: np.ndarray) -> np.ndarray:
@@ -79,15 +78,21 @@ class VectorPlan:
             "vector": Arena(4 * self.size),
         }
 
-    def _prior_shares(self) -> np.ndarray:
-        """0 for whatever moves with the level: c0, the energy, and filter-bank channels."""
-        shares = np.zeros(self.statics)
-        if self.config.base == "MFCC":
-            orders = np.arange(1, self.config.cepstra + 1)
-            shares[orders if self.config.style == "sphinx" else orders - 1] = np.take(
-                _PRIOR_SHARES, orders, mode="clip"
-            )
-        return shares
+    def channel_part(self, prior_frames: int, memory_frames: int) -> Part:
+        channels = self.config.channels
+        prior = average_spectrum(self.config)
+        cosines = self.basis[: self.statics - self.has_energy, :channels]
+        if len(self.config.initial_mean) == len(cosines):
+            prior += np.linalg.pinv(cosines) @ (self.config.initial_mean - cosines @ prior)
+        return {
+            "prior_frames": prior_frames,
+            "memory_frames": memory_frames,
+            "first_prior": log_table((prior - prior.mean() + _PRIOR_LEVEL_NATS).clip(-16, 44)),
+            "state": Arena(2 * (channels + 1)),
+            "own": Arena(2 * channels),
+            "sums": Arena(4 * (channels + 1)),
+            "frames": Arena(2 * (channels + 1)),
+        }
 
     def _projection(self) -> Part:
         rows = np.array(self.config.projection)
@@ -98,27 +103,19 @@ class VectorPlan:
             "unprojected": Arena(4 * len(self.sources)),
         }
 
-    def normaliser_part(self, prior_frames: int, memory_frames: int, scales_variance: bool) -> Part:
+    def normaliser_part(self, scales_variance: bool) -> Part:
         units = 2.0**self.exponents
         cepstral = self.statics - self.has_energy
-        priors = self.basis[:, : self.config.channels] @ average_spectrum(self.config)
-        if len(self.config.initial_mean) == cepstral:
-            priors[:cepstral] = self.config.initial_mean
         part: Part = {
             "scales_variance": scales_variance,
             "centred_first": 0 if "Z" in self.config.qualifiers else cepstral,
             "centred_end": cepstral + self.normalises_energy,
-            "memory_frames": memory_frames,
-            "first_priors": _vector_table((priors / units).clip(-255, 255)),
-            "prior_frames": fixed16(self._prior_shares() * prior_frames, 0),
             "rests": _vector_table((np.arange(self.statics) >= cepstral) / units),
             "values": len(self.sources),
             "sources": self.sources,
             "shifts": (6 - self.exponents[self.sources % self.statics]).astype(np.uint8),
             "dims": self.dims,
             "projects": bool(self.config.projection),
-            "state": Arena(4 * (self.statics + 1)),
-            "own_means": Arena(4 * self.statics),
             "means": Arena(4 * self.statics),
         }
         return part | self._projection() if self.config.projection else part

@@ -157,8 +157,7 @@ class FloatFrontEnd:
 
     def _normalised(self, blocks: "Any") -> "Any":
         normaliser = self._core.normaliser
-        towards_prior = _vector(normaliser.means) - _vector(normaliser.own_means)
-        means = np.dot(self._basis, _nats(self._core.denoiser.levels)) + towards_prior
+        means = np.dot(self._basis, _nats(self._core.denoiser.levels)) - _vector(normaliser.rests)
         vector = blocks.flatten()
         for index in range(normaliser.centred_first, normaliser.centred_end):
             vector[index] -= means[index]

@@ -21,6 +21,7 @@ _NOISE_AT = const(160)  # MEAN_ZERO + LOWEST_OFFSET: the entry of the tables whe
 _LOWEST_EXCESS = const(-12)
 _HIGHEST_EXCESS = const(200)
 _SMOOTHED_BELOW = const(3072)  # log units above the noise
+_STRETCH = const(16)  # in 1/4096 for each step of noise
 _VOWEL_LEVEL = const(1800)  # above the average speech
 _LEAST_FORMANT = const(14)  # steps above the noise
 _VOWEL_HANDICAP = const(6000)  # the cost by which the best vowel may trail another component
@@ -289,6 +290,7 @@ class Denoiser:
         channels = int(self.channels)
         loudest = 0
         loudest_clean = 0
+        levels = ptr16(self.levels)
         hush = int(self.hush)
         for channel in range(channels):
             excess = excesses[channel] + _LOWEST_EXCESS
@@ -301,13 +303,13 @@ class Denoiser:
             if power > loudest:
                 loudest = power
             change = (total >> 6) - ((_NOISE_AT + excess) << STEP_SHIFT)
-            most = (offset - LOWEST_OFFSET - hush) << STEP_SHIFT
-            if change < most:
-                change = most if most < 0 else 0
-            power += change
+            too_loud = LOWEST_OFFSET + hush - offset if offset < LOWEST_OFFSET + hush else 0  # the noise, in steps
+            power += change if change > -(too_loud << STEP_SHIFT) else -(too_loud << STEP_SHIFT)
+            # An estimate varies less than the truth, and the model expects the truth's variance.
+            power += ((power - levels[channel]) * too_loud * _STRETCH) >> 12
             if power > loudest_clean:
                 loudest_clean = power
-            clean[channel] = power if power > 0 else 0
+            clean[channel] = 0 if power < 0 else (power if power < 65535 else 65535)
         if int(self.inputs) > channels:
             # The energy is mostly that of the strongest channel, and goes down with it.
             power = clean[channels] + loudest_clean - loudest

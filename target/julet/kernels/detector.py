@@ -11,6 +11,7 @@ SPEECH_FROM_START = const(2)  # what was taken for the noise at the start of the
 NEW_NOISE = const(3)  # what was taken for speech just now was a noise that has started
 
 _OPENING_FRAMES = const(3)
+_ROUGH_FRAMES = const(16)  # floors from fewer frames are uncertain
 _LEAST_PEAK = const(4)  # of the samples; less is rounding
 
 
@@ -68,6 +69,8 @@ class Detector:
         loudest = int(self.loudest) - int(self.fade)
         self.loudest = loudest if loudest > level else loudest + ((level - loudest) >> 3)
         threshold = int(self.threshold)
+        if int(self.noise.frames) < _ROUGH_FRAMES:
+            threshold <<= 2
         extra_crossings = int(self.framer.crossings) - (int(self.noise_crossings) >> 4)
         if extra_crossings > int(self.hiss_crossings):
             threshold >>= 1

@@ -48,7 +48,7 @@ class FrontEnd:
         self.noise.reset()
         self.detector.reset()
         self.endpointer.reset()
-        self.normaliser.reset()
+        self.normaliser.channel.reset()
         self.repeats = 0
         self.frame = 0
         self.is_speech = 0
@@ -125,7 +125,7 @@ class FrontEnd:
     @micropython.viper
     def learn(self):
         """The utterance that has ended was speech, so the prior of the cepstral mean may learn from it."""
-        self.normaliser.learn()
+        self.normaliser.channel.learn()
 
     @micropython.viper
     def _end_utterance(self, cut: int):

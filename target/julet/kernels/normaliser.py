@@ -11,8 +11,6 @@ _REFRESH_FRAMES = const(12)
 
 
 class Normaliser:
-    """The mean is a MAP estimate: the utterance's own, drawn towards a prior that counts as so many frames."""
-
     cepstra: Cepstra
     channel: Channel
     endpointer: Endpointer
@@ -20,9 +18,6 @@ class Normaliser:
     scales_variance: int
     centred_first: int  # the statics that lose their mean
     centred_end: int
-    memory_frames: int  # how much speech the prior is an average of; 0 never changes it
-    first_priors: ptr32
-    prior_frames: ptr16  # for each static
     rests: ptr32  # _ZERO + what a static is at its mean: 1 for a normalised energy
     values: int
     sources: ptr16  # where each value is in the vector of `cepstra`
@@ -33,20 +28,8 @@ class Normaliser:
     projection_shifts: ptr8
     unprojected: ptr32
     features: ptr32
-    state: ptr32  # the prior of each static, then the frames that it was learnt from
-    own_means: ptr32
-    own_frames: int
     means: ptr32
     age: int
-
-    @micropython.viper
-    def reset(self):
-        """Go back to the image's prior."""
-        statics = int(self.cepstra.statics)
-        for index in range(statics):
-            ptr32(self.state)[index] = ptr32(self.first_priors)[index]
-        ptr32(self.state)[statics] = 0
-        self.own_frames = 0
 
     @micropython.viper
     def begin_utterance(self):
@@ -55,22 +38,6 @@ class Normaliser:
         if int(self.scales_variance):
             self.variance.begin_utterance()
         self.age = _REFRESH_FRAMES
-
-    @micropython.viper
-    def learn(self):
-        """Move the prior towards the mean of the utterance that has just ended."""
-        state = ptr32(self.state)
-        own_means = ptr32(self.own_means)
-        statics = int(self.cepstra.statics)
-        frames = int(self.own_frames)
-        memory = int(self.memory_frames)
-        self.own_frames = 0
-        if frames and memory:
-            known = state[statics] + frames
-            share = (frames << 8) // (known + (memory >> 2))
-            for index in range(statics):
-                state[index] = state[index] + (((own_means[index] - state[index]) * share) >> 8)
-            state[statics] = known if known < memory else memory
 
     @micropython.viper
     def normalise(self, frame: int):
@@ -93,17 +60,7 @@ class Normaliser:
         channel = self.channel
         first = int(channel.seen_end) if int(channel.seen_end) > frame else frame
         channel.update(frame, end)
-        self.cepstra.project(channel.denoiser.levels, self.own_means, 0)
-        own_means = ptr32(self.own_means)
-        priors = ptr32(self.state)
-        prior_frames = ptr16(self.prior_frames)
-        rests = ptr32(self.rests)
-        means = ptr32(self.means)
-        frames = int(channel.frames)
-        self.own_frames = frames
-        for index in range(int(self.centred_first), int(self.centred_end)):
-            share = (prior_frames[index] << 8) // (prior_frames[index] + frames + 1)
-            means[index] = own_means[index] + (((priors[index] - own_means[index]) * share) >> 8) + _ZERO - rests[index]
+        self.cepstra.project(channel.denoiser.levels, self.means, 0)
         if int(self.scales_variance):
             marks = ptr8(self.endpointer.marks)
             for ahead in range(first, end):
@@ -117,8 +74,9 @@ class Normaliser:
         self.cepstra.differentiate(frame, int(self.endpointer.written))
         vector = ptr32(self.cepstra.vector)
         means = ptr32(self.means)
+        rests = ptr32(self.rests)
         for index in range(int(self.centred_first), int(self.centred_end)):
-            vector[index] = vector[index] - means[index] + _ZERO
+            vector[index] = vector[index] - means[index] + rests[index]
 
     @micropython.viper
     def _arrange(self, destination: object):
