@@ -165,7 +165,9 @@ def test_feature_file_of_a_wider_kind_scores_as_its_audio_does(run, tmp_path):
     build_two_words(run, tmp_path, "MFCC_E_D_N_Z", vectors("EDNZ")[[5, 35, 60]])
     (tmp_path / "a.mfc").write_bytes(feature_file(vectors("E0"), MFCC | 0o100 | 0o20000 | COMPRESSED))
     (tmp_path / "b.mfc").write_bytes(feature_file(vectors("")))
-    status, results, error = run("recognize", "two.jlt", "a.mfc", CLIPS / "zoom-in.flac", "b.mfc", "--json", "--no-reject")
+    status, results, error = run(
+        "recognize", "two.jlt", "a.mfc", CLIPS / "zoom-in.flac", "b.mfc", "--json", "--no-reject"
+    )
     assert texts(results) == ["AB", "AB"] and results[0]["score"] == pytest.approx(results[1]["score"], rel=0.002)
     assert status == 1 and "b.mfc: it holds MFCC with 12 values" in error
 

@@ -111,7 +111,9 @@ def test_every_htk_qualifier_and_setting(backend, letters, changes):
     assert distance(vectors(config, samples, backend), htk_by_the_book(config, samples)) < tolerance
 
 
-@pytest.mark.parametrize("changes", ["", "-transform legacy -lifter 0", "-transform htk -round_filters no -unit_area no"])
+@pytest.mark.parametrize(
+    "changes", ["", "-transform legacy -lifter 0", "-transform htk -round_filters no -unit_area no"]
+)
 def test_sphinx_cepstra_have_the_mean_that_pocketsphinx_finds(tmp_path, changes):
     for file in english.english_path(english.MODEL).iterdir():
         if file.name == "feat.params":
@@ -192,17 +194,23 @@ def test_impossible_analysis_is_refused(changes, reason):
 
 def harsh_piece(kind, period, peak, seed):
     time = np.arange(640)
-    return peak * [
-        np.where(time // period % 2, 1, -1),
-        np.sin(np.pi * time / period),
-        np.where(time % (40 * period), -1, 1),
-        np.random.default_rng(seed).choice([-1, 1], len(time)),
-        np.ones(len(time)),
-    ][kind]
+    return (
+        peak
+        * [
+            np.where(time // period % 2, 1, -1),
+            np.sin(np.pi * time / period),
+            np.where(time % (40 * period), -1, 1),
+            np.random.default_rng(seed).choice([-1, 1], len(time)),
+            np.ones(len(time)),
+        ][kind]
+    )
 
 
 _PIECES = st.tuples(
-    st.integers(0, 4), st.sampled_from([1, 2, 3, 8, 100]), st.sampled_from([-32768, 32768, 0, 1, 90]), st.integers(0, 99)
+    st.integers(0, 4),
+    st.sampled_from([1, 2, 3, 8, 100]),
+    st.sampled_from([-32768, 32768, 0, 1, 90]),
+    st.integers(0, 99),
 )
 _CONFIGS = st.builds(
     FeatureConfig,
@@ -227,4 +235,6 @@ def test_no_audio_overflows(config, pieces, endpointing, denoise):
     """Python's integers have no limit and its stores are checked, so the two differ wherever 32 bits are too few."""
     samples = pcm(*(harsh_piece(*piece) for piece in pieces))
     listening = FrontEndSettings(endpointing=endpointing, denoise=denoise)
-    assert np.array_equal(vectors(config, samples, "python", listening), vectors(config, samples, "compiled", listening))
+    assert np.array_equal(
+        vectors(config, samples, "python", listening), vectors(config, samples, "compiled", listening)
+    )

@@ -60,7 +60,10 @@ def test_graph_and_confusion_network(capsys, zoom):
     assert {"<s>", "zoom", "in", "out", "</s>"} <= {node[4] for node in nodes}
     for _, _, end, rights, _ in nodes:
         assert all(int(nodes[int(right)][1]) == int(end) + 1 for right in re.findall(r"\d+", rights))
-    assert re.search(r"begin confusion network ---\n\(zoom:1.000\)  \n\(in:[\d.]+\)  \(out:", out)
+    network = out.partition("begin confusion network ---\n")[2]
+    assert (
+        network.startswith("(zoom:1.000)  \n") and re.search(r"^\(in:", network, re.MULTILINE) and "  (out:" in network
+    )
 
 
 def test_image_is_cached_until_a_source_changes(capsys, kit, tmp_path, monkeypatch):

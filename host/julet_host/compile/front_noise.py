@@ -106,8 +106,8 @@ def denoiser_part(
         "clean": Arena(2 * inputs),
     }
     if noise_magnitudes:
-        # The mean of a log lies below the log of the mean by about as much as a mean magnitude, squared, lies below
-        # the mean power.
         powers = np.square(noise_magnitudes[: analysis.fft_size(config) // 2])
+        if analysis.uses_power(config):
+            powers *= 4 / np.pi  # from the mean magnitude of Gaussian noise to its mean power
         part["floors"] = log_table(analysis.channel_log_powers(config, powers).clip(max=40))
     return part | _speech_model(config) if enabled or needs_gmm else part
