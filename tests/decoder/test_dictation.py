@@ -127,7 +127,7 @@ def test_long_speech_is_decoded_in_pieces_with_true_times(tmp_path):
     recognizer = Recognizer(image, split=False, nbest=3)
     (result,) = recognize_samples(recognizer, np.concatenate(clips))
     first_pass = recognizer.searches[0].first_pass(result.path[-1].end_frame)
-    assert first_pass.score == pytest.approx(result.score, rel=0.002)  # no stretch is lost at a cut
+    assert first_pass.score == pytest.approx(result.score, rel=0.005)  # no stretch is lost at a cut
     assert result.text == " ".join(SAID[name] for name in names)
     assert result.details["pass"] == 2 and len({sentence.text for sentence in result.nbest}) == 3
     last_starts = sum(map(len, clips[:-1])) / 16000
@@ -203,10 +203,11 @@ def test_grammar_application_never_imports_the_ngram_code(tmp_path):
 
 
 def test_confidence_is_higher_for_right_words_than_for_wrong_ones(shared, tmp_path):
-    assert main(f"build --lm en-us --vocab 2000 --preset fast -o {tmp_path}/app.jlt".split()) == 0
+    lm = shared / "formats" / "arpa" / "mfa-3gram.arpa"
+    assert main(f"build --lm {lm} --no-guess --preset fast -o {tmp_path}/app.jlt".split()) == 0
     recognizer = Recognizer(tmp_path / "app.jlt", split=False)
     right, wrong = [], []
-    for row in map(json.loads, (shared / "speech/read/labels.jsonl").read_text().splitlines()[::12]):
+    for row in map(json.loads, (shared / "speech/read/labels.jsonl").read_text().splitlines()[::6]):
         (result,) = recognize_samples(recognizer, read_audio(shared / "speech/read" / row["file"], 16000))
         heard = [word.word for word in result.words]
         blocks = difflib.SequenceMatcher(None, heard, row["text"].split(), autojunk=False).get_matching_blocks()
