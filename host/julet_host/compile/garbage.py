@@ -9,6 +9,8 @@ from julet_host.model.acoustic import AcousticModel
 
 _GAUSSIANS = 96  # in all streams together
 _MOST_IN_A_STREAM = 32
+# A model of single-Gaussian monophones is hardly sharper than a full garbage model, which no sentence would then beat.
+_MOST_FOR_A_COARSE_MODEL = 7
 _WEIGHT_STEPS_PER_NAT = 8
 _WEIGHT_FLOOR = 1e-5
 
@@ -19,7 +21,8 @@ class GarbageModel:
         states = {state for phone in model.phones for state in model.find(phone, None, None, None).states}
         model.backed_off = needed  # the user's words asked for none of these
         sources = [gatherer.gather([state]) for state in sorted(states)]
-        size = min(_MOST_IN_A_STREAM, _GAUSSIANS // len(model.streams))
+        is_coarse = not model.has_contexts and all(len(source.streams[0]) == 1 for source in sources)
+        size = min(_MOST_FOR_A_COARSE_MODEL if is_coarse else _MOST_IN_A_STREAM, _GAUSSIANS // len(model.streams))
         self._shared = shared = monophone_codebook(sources, [np.array([group]) for group in range(len(states))], size)
         self._exponents = shared.exponents.mean(axis=0)
         # The kernel takes only the Gaussians from its `Mixtures`.

@@ -42,13 +42,20 @@ def dictation_preset(name: str | None, words: int = 0) -> Settings:
     return replace(preset, search=search)
 
 
+def _grammar_acoustics(model: AcousticModel) -> AcousticSettings:
+    if len(model.codebooks) >= _FEW_CODEBOOKS:
+        return AcousticSettings(gaussians=_PHONE_CODEBOOK)
+    if len(model.codebooks[0].means[0]) > _PHONE_CODEBOOK:
+        # A semi-continuous codebook spans every phone: the few neighbours that suit one phone's would miss the best.
+        return AcousticSettings(gms_gaussians=32, neighbours=128)
+    return AcousticSettings()
+
+
 def grammar_preset(model: AcousticModel, grammars: list[Grammar]) -> Settings:
     """The defaults for these grammars."""
     words = sum(len(grammar.places) for grammar in grammars)
     max_active = next(active for most, active in _MAX_ACTIVE_BY_WORDS if words <= most)
     # Words said alone are slow enough to be searched at half the frame rate.
     isolated = all(not grammar.arcs[arc.target] for grammar in grammars for arc in grammar.arcs[0])
-    acoustic = (
-        AcousticSettings(gaussians=_PHONE_CODEBOOK) if len(model.codebooks) >= _FEW_CODEBOOKS else AcousticSettings()
-    )
-    return Settings(acoustic=acoustic, search=SearchSettings(max_active=max_active, stride=2 if isolated else 1))
+    search = SearchSettings(max_active=max_active, stride=2 if isolated else 1)
+    return Settings(acoustic=_grammar_acoustics(model), search=search)
