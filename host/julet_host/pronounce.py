@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence, Sized
+from dataclasses import replace
 from pathlib import Path
 
 from julet_host import english
@@ -13,6 +14,7 @@ from julet_host.output import write_file
 from julet_host.pronunciation import espeak, kana
 from julet_host.pronunciation.guess import guess_english
 from julet_host.pronunciation.phone_set import PhoneSet
+from julet_host.pronunciation.stress import with_stress
 
 
 def _folded(word: str) -> str:
@@ -36,13 +38,24 @@ def _silence_words(model: AcousticModel) -> Lexicon:
     return {word: [Pronunciation((phone,), "")] for word, phone in phones.items()}
 
 
+def _fitted_english(entries: Lexicon, places: dict[str, Place], phone_set: PhoneSet) -> Lexicon:
+    """julet's own pronunciations, which the user cannot mend: they give way to the model, and point at the word."""
+    fitted = {}
+    for word, said in entries.items():
+        ways = [replace(way, place=places[word]) for way in said]
+        if phone_set.marks_stress:
+            ways = [stressed for way in ways for stressed in with_stress(way, phone_set.phones)]
+        fitted[word] = [way for way in ways if phone_set.convert(way)] or ways
+    return fitted
+
+
 def _foreign_phones_error(entries: Lexicon, phone_set: PhoneSet, model: AcousticModel) -> InputError:
     used = [(phone, word, entry) for word, said in entries.items() for entry in said for phone in entry.phones]
     foreign = [use for use in used if not phone_set.spelling(use[0])]
     phone, word, entry = foreign[0]
     return InputError(
         f"the model {model.name} has no single match for the phone `{phone}` of `{word}`; "
-        "mend the entry, or use a dictionary made for this model\n"
+        "spell it in the model's phones in a --dict file, or use a dictionary made for this model\n"
         f"  without a match:     {' '.join(sorted({use[0] for use in foreign}))}\n"
         f"  the entries' phones: {' '.join(sorted({use[0] for use in used}))}\n"
         f"  the model's phones:  {' '.join(sorted(model.phones))}",
@@ -122,13 +135,14 @@ def pronounce(
     for lexicon in own or {}, *reversed(user_lexicons), _silence_words(model):
         entries |= _entries(missing(), lexicon)
     if phone_set.is_english:
-        entries |= _entries(missing(), look_up(english.english_path(english.DICTIONARY), map(_folded, missing())))
+        found = _entries(missing(), look_up(english.english_path(english.DICTIONARY), map(_folded, missing())))
+        entries |= _fitted_english(found, places, phone_set)
     if phone_set.is_japanese:
         entries |= {
             word: [Pronunciation((word,), place=place)] for word, place in missing().items() if kana.is_kana(word)
         }
     guesses = guess_english(missing()) if guess and phone_set.is_english and missing() else {}
-    entries |= {word: [Pronunciation(phones, place=places[word])] for word, phones in guesses.items()}
+    entries |= _fitted_english({word: [Pronunciation(phones)] for word, phones in guesses.items()}, places, phone_set)
     if missing() and not skip_missing:
         raise _missing_words_error(missing(), phone_set, guess)
     lexicon = _in_model_phones({word: entries[word] for word in places if word in entries}, phone_set, model)

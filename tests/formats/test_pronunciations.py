@@ -12,6 +12,7 @@ from julet_host.model.lexicon import Pronunciation
 from julet_host.pronounce import pronounce
 from julet_host.pronunciation import espeak
 from julet_host.pronunciation.kana import kana_to_phones
+from julet_host.pronunciation.phone_set import ARPABET
 
 JAPANESE_PHONES = "a i u e o a: i: u: e: o: N q k ky sh ts t b r silB silE sp"
 
@@ -93,6 +94,19 @@ def test_stress_and_case_are_mapped_only_when_unambiguous(said):
     assert said("x", "x ae AH1 n N\n", "AE1 AH0 AH1 n N") == ["AE1 AH1 n N"]
     with pytest.raises(InputError, match="my.dict:1: .* `AH` of `x`"):
         said("x", "x AH\n", "AE1 AH0 AH1")
+
+
+def test_the_english_dictionary_is_stressed_for_a_model_that_marks_stress(said):
+    phones = " ".join(f"{phone}0 {phone}1" if phone[0] in "AEIOU" else phone for phone in ARPABET)
+    assert said("seven", phones=phones) == ["S EH0 V AH0 N | S EH1 V AH0 N | S EH0 V AH1 N"]
+    assert "Z AO1 R B L AE0 K S" in said("zorblax", phones=phones)[0]
+
+
+def test_a_phone_that_the_model_lacks_is_placed_at_the_users_word_unless_another_way_avoids_it(said):
+    phones = " ".join(phone for phone in ARPABET if phone not in ("NG", "AY"))
+    assert said("either", phones=phones) == ["IY DH ER"]
+    with pytest.raises(InputError, match="g0.jsgf:2: .* `NG` of `king`; .*--dict"):
+        said("go king", phones=phones)
 
 
 def test_a_dictionary_for_another_model_gets_one_message_with_both_phone_sets(said):

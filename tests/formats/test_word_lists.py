@@ -117,3 +117,12 @@ def test_julius_word_list_keeps_every_entry(shared):
     grammar = read_word_list(path)
     assert {arc.label.word for arc in grammar.arcs[0]} == {line.split()[0] for line in path.read_text().splitlines()}
     assert phones(grammar)["あくび"] == ["a k u b i"]
+
+
+def test_a_word_in_kana_needs_no_reading_among_words_that_have_one(tmp_path):
+    (tmp_path / "places.txt").write_text("東京 とうきょう\nさいたま\n")
+    lexicon = read_word_list(tmp_path / "places.txt").lexicon
+    assert {word: said[0].phones for word, said in lexicon.items()} == {
+        "東京": ("とうきょう",),
+        "さいたま": ("さいたま",),
+    }

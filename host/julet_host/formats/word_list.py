@@ -30,8 +30,9 @@ def read_word_list(path: str | Path, encoding: str | None = None) -> Grammar:
     text = read_text(path, encoding)
     if text.lstrip().upper().startswith("#JSGF"):
         raise InputError("this is a JSGF grammar, not a word list; give it with --grammar", path)
-    if _is_dictionary(text, path):
-        return dictionary_grammar(parse_dictionary(numbered_lines(text, path)), path.stem, Place(path))
+    entries = [(place, _with_own_reading(line)) for place, line in numbered_lines(text, path)]
+    if _is_dictionary([line for _, line in entries if not line.startswith("#")], path):
+        return dictionary_grammar(parse_dictionary(entries), path.stem, Place(path))
     names = parse_name_list(text, path)
     lexicon: Lexicon = {}
     if _are_pronunciations([name.value.split() for name in names if name.value]):
@@ -56,11 +57,15 @@ def _list_grammar(names: list[Name], lexicon: Lexicon, name: str, place: Place) 
     return minimal_grammar(expand_rules([rule], place), name, lexicon)
 
 
-def _is_dictionary(text: str, path: Path) -> bool:
+def _with_own_reading(line: str) -> str:
+    """Among words with readings, people leave one that is written in kana without."""
+    return f"{line} {line}" if len(line.split()) == 1 and kana.is_kana(line) else line
+
+
+def _is_dictionary(lines: list[str], path: Path) -> bool:
     """Without a telling name or an output string, every line must be a word and then how it is said."""
     if path.suffix.lower() == ".csv":
         return False
-    lines = [line for _, line in numbered_lines(text, path) if not line.startswith("#")]
     if (path.suffix or f".{path.name}").lower() in _DICTIONARY_SUFFIXES or any(map(_OUTPUT_AND_PHONES.match, lines)):
         return True
     # Kana after a word that needs no reading is the rest of a phrase.

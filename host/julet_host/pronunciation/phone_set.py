@@ -22,6 +22,7 @@ class PhoneSet:
         self._spellings: dict[str, str | None] = {phone: phone for phone in model.phones}
         self.is_japanese = all(phone in self._spellings for phone in _JAPANESE)
         unstressed = {phone.upper().rstrip(_STRESS) for phone in model.phones}
+        self.marks_stress = len(unstressed) < len({phone.upper() for phone in model.phones})
         self.is_english = len(unstressed.intersection(ARPABET)) >= _LEAST_ENGLISH_PHONES
 
     def _match(self, phone: str) -> str | None:
