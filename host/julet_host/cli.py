@@ -3,16 +3,17 @@
 import argparse
 import ast
 import importlib
-import io
-import os
 import sys
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 
 from julet.image import ImageError
 from julet_host import commands
+from julet_host.commands._destinations import check_destinations
 from julet_host.errors import InputError, report
+from julet_host.streams import discard_output, prepare_streams
 
 
 def _command_files() -> dict[str, Path]:
@@ -38,32 +39,43 @@ def _overview(files: dict[str, Path]) -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: list[str]) -> int:
+def _parse_in_any_order(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    # Before Python 3.13, intermixed parsing loses the `--` that ends the flags.
+    return parser.parse_args(arguments) if "--" in arguments else parser.parse_intermixed_args(arguments)
+
+
+def parse(arguments: list[str]) -> tuple[ModuleType, argparse.Namespace]:
+    """The command's module and its arguments. Exits after printing help or a usage error."""
     files = _command_files()
-    if not arguments or arguments[0] not in files:
-        _overview(files).parse_args(arguments or ["--help"])
-    command = importlib.import_module(f"{commands.__name__}.{files[arguments[0]].stem}")
+    if not arguments or arguments[0] == "help":
+        arguments = [*arguments[1:2], "--help"]
+    name = arguments[0].replace("_", "-")  # Julius spells it accept_check
+    if name not in files:
+        _overview(files).parse_args(arguments)
+    command = importlib.import_module(f"{commands.__name__}.{files[name].stem}")
     parser = argparse.ArgumentParser(
-        prog=f"julet {arguments[0]}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        prog=f"julet {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     command.configure(parser)
-    parse = getattr(command, "parse", argparse.ArgumentParser.parse_args)
-    return int(command.run(parse(parser, arguments[1:])))
+    return command, getattr(command, "parse", _parse_in_any_order)(parser, arguments[1:])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() in ("ascii", "ansi_x3.4-1968"):
-        sys.stdout.reconfigure(encoding="utf-8")  # no locale is set, and results may be in any language
+    prepare_streams()
     try:
-        status = _run(list(sys.argv[1:] if arguments is None else arguments))
+        command, args = parse(list(sys.argv[1:] if arguments is None else arguments))
+        check_destinations(args)
+        status = int(command.run(args))
         sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        # The reader went away, as `head` does. Keep the interpreter from complaining as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the reader went away, as `head` does
+        discard_output()
         return 141
     except (InputError, ImageError, OSError) as error:
         report(error)
+        return 1
+    except MemoryError:
+        report(InputError("out of memory; use a smaller grammar, vocabulary or recording, or a larger computer"))
         return 1
     except KeyboardInterrupt:
         print("julet: interrupted", file=sys.stderr)

@@ -9,15 +9,39 @@ from typing import BinaryIO
 from julet_host.errors import InputError
 
 
+def _unwritable(path: str | Path, reason: str | None) -> InputError:
+    return InputError(
+        f"cannot write it ({reason}); choose another place or make room; any earlier file is unchanged", path
+    )
+
+
+def check_writable(path: Path) -> None:
+    """Refuse what is sure to fail."""
+    if path.is_dir():
+        raise InputError("it is a folder; name a file in it to write", path)
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write it, since there is no folder {path.parent}; make that first", path)
+    if not path.exists() and not os.access(path.parent, os.W_OK):
+        raise _unwritable(path, "its folder is read-only")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot make this folder ({reason}); choose another place", path) from error
+
+
 @contextmanager
 def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` once all of it is on disk."""
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        if target.exists() and not target.is_file():
+        if os.path.exists(path) and not os.path.isfile(path):
             # Renaming over a device or a pipe would replace it instead of writing to it.
-            with open(target, "wb") as file:
+            with open(path, "wb") as file:
                 yield file
             return
         try:
@@ -29,10 +53,10 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        cure = "choose another place or make room; any earlier file is unchanged"
-        raise InputError(f"cannot write it ({error.strerror}); {cure}", path) from error
+        raise _unwritable(path, error.strerror) from error
 
 
 def write_file(path: str | Path, content: bytes | str) -> None:
     with replacing(path) as file:
-        file.write(content.encode() if isinstance(content, str) else content)
+        # The text may quote a file name that is not UTF-8.
+        file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)

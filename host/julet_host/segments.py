@@ -7,6 +7,7 @@ import numpy as np
 
 from julet import Result
 from julet_host.formats.audio import write_wav
+from julet_host.output import make_folder
 
 _HISTORY_S = 600
 
@@ -44,7 +45,7 @@ class SegmentWriter(AudioHistory):
 
     def __init__(self, folder: Path, sample_rate: int) -> None:
         super().__init__(sample_rate)
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
         self._folder = folder
 
     def save(self, source: str, result: Result) -> Path | None:

@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 
 from julet import Recognizer
-from tests.boards.rigs import CLIPS
+from tests.command_line import CLIPS
 from tools.sanitized import separate_buffers
 
 

@@ -20,13 +20,11 @@ from julet_host import cli
 from julet_host.board.decoder_files import compile_decoder
 from julet_host.board.firmware import BOARDS
 from julet_host.board.qemu import emulating
-from julet_host.commands.demo import application_folder
 from julet_host.compile.image import Arena
 from julet_host.formats.arpa import format_arpa
 from julet_host.ngram.train import train
+from tests.command_line import CLIPS
 
-CLIPS = application_folder() / "clips"
-ZOOM_IN = CLIPS / "zoom-in.flac"
 MICROPYTHON = [sys.executable, "-m", "micropython"]
 UNIX_ENVIRONMENT = os.environ | {"MICROPYPATH": ":.frozen"}
 
@@ -37,14 +35,6 @@ def need_emulator(name):
     if not (shutil.which(family.qemu) and shutil.which(f"{family.compiler_prefix}gcc")) and not os.environ.get("CI"):
         pytest.skip(f"needs {family.packages}; `invoke setup` installs them")
     return BOARDS[name]
-
-
-def julet(capsys, *arguments):
-    """Run a command; returns its status, its JSON lines or its text, and its standard error."""
-    capsys.readouterr()
-    status = cli.main([str(argument) for argument in arguments])
-    output, errors = capsys.readouterr()
-    return status, [json.loads(line) for line in output.splitlines()] if "--json" in arguments else output, errors
 
 
 def build_demo_dictation(image):

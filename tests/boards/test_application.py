@@ -9,7 +9,8 @@ import pytest
 import soundfile
 
 from julet_host.board.sources import FIRMWARE
-from tests.boards.rigs import ZOOM_IN, install_decoder, run_micropython
+from tests.boards.rigs import install_decoder, run_micropython
+from tests.command_line import ZOOM_IN
 
 CLIP, RATE = soundfile.read(ZOOM_IN, dtype="int16")
 PAUSE = np.zeros(2 * RATE, np.int16)

@@ -15,7 +15,8 @@ from julet_host.board.link import Link
 from julet_host.board.romfs import pack_romfs
 from julet_host.describe import ram_bytes
 from julet_host.errors import InputError
-from tests.boards.rigs import ZOOM_IN, Cable, julet, qemu_board, stock_romfs, unix_board
+from tests.boards.rigs import Cable, qemu_board, stock_romfs, unix_board
+from tests.command_line import ZOOM_IN, julet
 
 PATIENT = "--timeout", 60
 

@@ -11,7 +11,8 @@ from julet_host.board.qemu import emulating
 from julet_host.board.run import Options, emulated_run
 from julet_host.compile.image import Arena, write_image
 from julet_host.describe import ram_bytes
-from tests.boards.rigs import CLIPS, ZOOM_IN, julet, need_emulator, parts_of
+from tests.boards.rigs import need_emulator, parts_of
+from tests.command_line import CLIPS, ZOOM_IN, julet
 
 MEASURED = {"audio_s", "ram_bytes", "instructions", "result_instructions", "open_instructions", "matches_host"}
 TUNE = CLIPS / "tune-radio.flac"

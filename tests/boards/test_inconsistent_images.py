@@ -3,7 +3,8 @@
 import pytest
 
 from julet_host.compile.image import Arena, write_image
-from tests.boards.rigs import julet, parts_of
+from tests.boards.rigs import parts_of
+from tests.command_line import julet
 
 
 @pytest.mark.parametrize("application", ["zoom", "dictation"])

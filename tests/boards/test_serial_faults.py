@@ -8,7 +8,8 @@ import pytest
 
 from julet_host.board.decoder_files import compile_decoder
 from julet_host.board.romfs import pack_romfs
-from tests.boards.rigs import ZOOM_IN, Cable, install_decoder, julet, qemu_board, unix_board
+from tests.boards.rigs import Cable, install_decoder, qemu_board, unix_board
+from tests.command_line import ZOOM_IN, julet
 
 FAULTS = {
     "unplug": "connection was lost",

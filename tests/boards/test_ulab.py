@@ -15,7 +15,7 @@ import julet
 from julet_host import cli
 from julet_host.decode import recognize_samples
 from julet_host.formats.audio import read_audio
-from tests.boards.rigs import ZOOM_IN
+from tests.command_line import ZOOM_IN
 
 RIG = Path(__file__).parent / "ulab"
 

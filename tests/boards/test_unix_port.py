@@ -6,7 +6,8 @@ import pytest
 import soundfile
 
 from julet.image import Image, ImageError
-from tests.boards.rigs import ZOOM_IN, install_decoder, julet, run_micropython
+from tests.boards.rigs import install_decoder, run_micropython
+from tests.command_line import ZOOM_IN, julet
 
 
 @pytest.fixture(scope="module")

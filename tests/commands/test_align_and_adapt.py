@@ -3,7 +3,6 @@ import re
 import struct
 from dataclasses import replace
 from itertools import pairwise, product
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,8 +18,8 @@ from julet_host.model.acoustic import Codebook
 from julet_host.model.lexicon import Pronunciation
 from julet_host.model.likelihood import log_likelihoods
 from tests import model_files as files
+from tests.command_line import CLIPS
 
-CLIPS = Path(__file__).parents[2] / "models_bin" / "clips"
 SOURCE = files.toy([3, 2], is_weighted=True)
 
 

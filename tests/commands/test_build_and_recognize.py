@@ -11,7 +11,7 @@ from julet import ImageError, Recognizer
 from julet.image import CHECKED_FROM, CHECKSUM_AT, Image
 from julet_host import cli
 from julet_host.compile.image import checksum
-from tests.boards.rigs import CLIPS, ZOOM_IN, julet
+from tests.command_line import CLIPS, ZOOM_IN, julet
 from tests.grammar_text import jsgf
 from tests.tone_model import tone_image
 

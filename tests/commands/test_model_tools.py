@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,19 +13,14 @@ from julet_host.compile.costs import addlog_table
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.addlog_table import read_addlog
 from tests import model_files as files
+from tests.command_line import CLIPS, printed
 
-CLIPS = Path(__file__).parents[2] / "models_bin" / "clips"
 SENTENCES = "find the nearest gas station\nnavigate to the golden gate bridge\n"
 
 
 @pytest.fixture
 def run(capsys):
-    def run(*arguments, status=0):
-        assert main(list(map(str, arguments))) == status
-        printed = capsys.readouterr()
-        return printed.out + printed.err
-
-    return run
+    return partial(printed, capsys)
 
 
 @pytest.fixture

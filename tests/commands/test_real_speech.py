@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.boards.rigs import julet
+from tests.command_line import julet
 
 
 def heard(capsys, tmp_path, build_flags, folder, every, *flags):

@@ -5,7 +5,6 @@ import json
 import math
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,8 +14,8 @@ from julet_host.cli import main
 from julet_host.decode import recognize_samples
 from julet_host.formats.audio import read_audio
 from julet_host.formats.ngram import read_ngram
+from tests.command_line import CLIPS
 
-CLIPS = Path(__file__).resolve().parents[2] / "models_bin" / "clips"
 SAID = {row["file"]: row["text"] for row in map(json.loads, (CLIPS / "labels.jsonl").read_text().splitlines())}
 OTHER_SENTENCES = [
     "zoom out",

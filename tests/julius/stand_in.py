@@ -15,7 +15,6 @@ from julet_host.cli import main
 from julet_host.formats.audio import read_audio
 
 ROOT = Path(__file__).resolve().parents[2]
-ZOOM_IN = ROOT / "models_bin/clips/zoom-in.flac"
 FIND_FUEL = ROOT / "models_bin/clips/find-fuel.flac"
 PATIENCE_S = 60
 

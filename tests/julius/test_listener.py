@@ -8,11 +8,12 @@ from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.errors import InputError
 from julet_host.listener import Callbacks, Listener
 from julet_host.plugins import Plugins
-from tests.julius.stand_in import ROOT, ZOOM_IN, file_options, julius, speech, values
+from tests.command_line import ZOOM_IN
+from tests.julius.stand_in import ROOT, file_options, julius, speech, values
 
 PLUGINS = """
 import numpy as np
-from tests.julius.stand_in import ZOOM_IN, speech
+from tests.julius.stand_in import speech
 
 def clips(sample_rate):
     yield from (speech(ZOOM_IN), np.zeros(0), speech(ZOOM_IN))

@@ -10,7 +10,8 @@ import pytest
 from julet_host.julius import module_server
 from julet_host.julius.adinnet import MAX_PACKET_BYTES
 from julet_host.julius.module_events import element
-from tests.julius.stand_in import FIND_FUEL, PATIENCE_S, ZOOM_IN, file_options, julius, say, speech
+from tests.command_line import ZOOM_IN
+from tests.julius.stand_in import FIND_FUEL, PATIENCE_S, file_options, julius, say, speech
 
 ZOOM = "<s> zoom in </s>"
 FUEL = "3 [gas&<oil>] G AE S S T EY SH AH N"

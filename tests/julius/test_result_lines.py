@@ -14,7 +14,8 @@ from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.audio import read_audio
 from julet_host.formats.ngram import write_arpa
 from julet_host.ngram.train import train
-from tests.julius.stand_in import FIND_FUEL, PATIENCE_S, ZOOM_IN, file_options, julius, speech, start, values
+from tests.command_line import ZOOM_IN
+from tests.julius.stand_in import FIND_FUEL, PATIENCE_S, file_options, julius, speech, start, values
 
 SPAN = re.compile(r"^\[ *(\d+) +(\d+)\] +(\S+)  (.*)$", re.MULTILINE)
 

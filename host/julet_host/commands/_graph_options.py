@@ -7,7 +7,7 @@ from typing import Any
 from julet import Result
 from julet.word_graph import WordGraph, confusion_network
 from julet_host.formats.slf_writer import format_slf
-from julet_host.output import write_file
+from julet_host.output import make_folder, write_file
 
 GRAPH_SENTENCES = 50
 
@@ -35,6 +35,6 @@ def result_fields(audio: Path, result: Result, args: argparse.Namespace) -> dict
         fields["confusion_network"] = [slot.to_dict() for slot in confusion_network(result.nbest)]
     if args.slf and result.nbest:
         name = f"{audio.stem}-{round(1000 * result.start):08d}" if args.split else audio.stem
-        args.slf.mkdir(parents=True, exist_ok=True)
+        make_folder(args.slf)
         write_file(args.slf / f"{name}.slf", format_slf(WordGraph(result.nbest), name))
     return fields

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from julet_host import english
 from julet_host.commands import _feature_options
+from julet_host.commands._destinations import Writes
 from julet_host.errors import InputError, Place, warn
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.htk_model import hmm_name
@@ -39,7 +40,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("pronunciations").add_argument
     add("--dict", type=Path, action="append", default=[], metavar="FILE", help="a dictionary; later ones come first")
     add("--no-guess", dest="guess", action="store_false", help="refuse unknown words instead of guessing their sounds")
-    add("--guesses", type=Path, metavar="FILE", help="write guessed pronunciations here instead of printing them")
+    add(
+        "--guesses",
+        type=Path,
+        action=Writes,
+        metavar="FILE",
+        help="write generated pronunciations here",
+    )
     add("--encoding", metavar="NAME", help="of the text files, where it cannot be detected")
     add_model_details(parser)
 

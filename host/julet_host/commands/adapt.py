@@ -17,6 +17,7 @@ from julet_host.adaptation.update import AdaptationSettings, adapted
 from julet_host.alignment.recordings import FeatureSource
 from julet_host.alignment.viterbi import align
 from julet_host.commands import _front_end_options, _model_options
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.compile.compact import with_quantised_weights
 from julet_host.errors import InputError, warn
@@ -40,7 +41,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="the recordings")
     add("--labels", type=Path, metavar="FILE", help="their transcripts (default: found in the folder)")
-    add("-o", "--output", type=Path, required=True, metavar="MODEL", help="the adapted model, for `build --am`")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        action=Writes,
+        required=True,
+        metavar="MODEL",
+        help="for `build --am`",
+    )
     add("--method", choices=["mllr", "map", "both"], default="both", help="default: MLLR, then MAP")
     add("--rounds", type=within(1, 20), default=3, metavar="N", help="of aligning and adapting (default: 3)")
     add(

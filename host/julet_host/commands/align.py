@@ -18,6 +18,7 @@ import numpy as np
 from julet_host.alignment.recordings import FeatureSource
 from julet_host.alignment.viterbi import Alignment, Segment, align
 from julet_host.commands import _front_end_options, _model_options
+from julet_host.commands._destinations import Writes
 from julet_host.compile.front_end import FrontEndSettings
 from julet_host.errors import InputError, Place
 from julet_host.formats.textgrid import format_textgrid
@@ -41,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for level in _LEVELS:
         add(f"-{level[0]}align", dest="level", action="store_const", const=level, help=f"Julius's --level {level}")
     add("--json", action="store_true", help="print all three levels as one line of JSON")
-    add("--textgrid", type=Path, metavar="FILE", help="also write all three levels for Praat")
+    add("--textgrid", type=Path, action=Writes, metavar="FILE", help="also write all three levels for Praat")
     add("--no-pauses", dest="pauses", action="store_false", help="allow no silence between the words")
     _model_options.add_arguments(parser)
     _front_end_options.add_arguments(parser)

@@ -14,13 +14,14 @@ from tqdm import tqdm
 
 from julet.image import Image
 from julet_host.commands import _build_options, _dictation_options, _front_end_options, _model_options
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import byte_size
 from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
 from julet_host.compile.presets import dictation_preset, grammar_preset
 from julet_host.compile.settings import Settings
 from julet_host.describe import ram_bytes
-from julet_host.errors import InputError, Place
+from julet_host.errors import InputError, Place, warn
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.addlog_table import read_addlog
 from julet_host.formats.grammar import read_grammar
@@ -35,12 +36,12 @@ from julet_host.pronounce import pronounce
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--grammar", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help="JSGF, Julius or SLF")
-    add("--words", type=Path, action="append", default=[], metavar="FILE", help="one word or phrase a line")
+    add("--words", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help="one word or phrase a line")
     add("--gshmm", type=Path, metavar="FILE", help="pre-selection model from mkgshmm (default: derived from --am)")
     add("--addlog", dest="addlog_path", type=Path, metavar="FILE", help="log-add table from mkaddlog")
     add("--flash-budget", type=byte_size, metavar="SIZE", help="compress the image to fit this, such as 512K")
     add("--ram-budget", type=byte_size, metavar="SIZE", help="narrow the search to fit this, such as 96K")
-    add("-o", "--output", type=Path, required=True, metavar="APP.jlt", help="the image to write")
+    add("-o", "--output", type=Path, action=Writes, required=True, metavar="APP.jlt", help="the image to write")
     _dictation_options.add_arguments(parser)
     _model_options.add_arguments(parser)
     _front_end_options.add_arguments(parser)
@@ -117,6 +118,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("say what to recognise: give --grammar, --words or --lm")
     image = build_image(args, _read_grammars(args), _model_options.model_from(args))
     write_file(args.output, image)
+    if "front_spectrum" not in Image(image).parts():
+        warn("julet cannot compute this model's features from audio, so the image takes only HTK feature files")
     sizes = f"{len(image) / 1024:.0f} KB of flash, at most {ram_bytes(Image(image)) / 1024:.0f} KB of RAM"
     print(f"{args.output}: {sizes}", file=sys.stderr)
     return 0

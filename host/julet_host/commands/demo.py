@@ -9,6 +9,7 @@ from pathlib import Path
 import julet_host
 from julet_host import cli
 from julet_host.commands import _results
+from julet_host.commands._destinations import Writes
 from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.formats.audio import read_audio
 
@@ -29,7 +30,7 @@ def build_arguments(image: Path) -> list[str]:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", type=Path, metavar="APP.jlt", help="keep the image here")
+    parser.add_argument("-o", "--output", type=Path, action=Writes, metavar="APP.jlt", help="keep the image here")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each clip")
     parser.set_defaults(split=False)
 

@@ -21,6 +21,7 @@ from typing import Any
 from tqdm import tqdm
 
 from julet_host.accuracy import Tally
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError, report
 from julet_host.files import FileRecognizer
@@ -48,7 +49,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-reject", dest="reject", action="store_false", help="take the best sentence, however poor the match")
     add("--jobs", "-j", type=within(1, _MAX_JOBS), metavar="N", help="processes (default: one for each core)")
     add("--errors", action="store_true", help="also list each wrong result, on standard error")
-    add("--results", type=Path, metavar="FILE", help="also write every result, as `recognize --json` does")
+    add(
+        "--results",
+        type=Path,
+        action=Writes,
+        metavar="FILE",
+        help="also write every result, as `recognize --json` does",
+    )
     add("--json", action="store_true", help="print the figures as one line of JSON")
 
 

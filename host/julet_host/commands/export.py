@@ -12,7 +12,7 @@ from pathlib import Path
 
 from julet_host.board.decoder_files import board_modules
 from julet_host.board.sources import FIRMWARE, module_sources, read_tree
-from julet_host.output import write_file
+from julet_host.output import make_folder, write_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     files |= {f"lib/{name}": path.read_bytes() for name, path in modules.items()}
     files |= {f"examples/{name}": content for name, content in read_tree(FIRMWARE / "app" / "examples").items()}
     for name, content in files.items():
-        (args.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        make_folder((args.folder / name).parent)
         write_file(args.folder / name, content)
     print(f"{args.folder}: {len(files)} files")
     return 0

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from julet.result import COST_PER_NAT
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.compile.costs import ADDLOG_BITS, ADDLOG_ENTRIES, addlog_table
 from julet_host.formats.addlog_table import MAX_ENTRIES, format_addlog
@@ -20,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--size", type=within(1, MAX_ENTRIES), default=ADDLOG_ENTRIES, metavar="N", help="entries, of a byte each")
     add("--bits", type=within(0, ADDLOG_BITS), default=ADDLOG_BITS, help=f"after the binary point, up to {ADDLOG_BITS}")
-    add("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    add("-o", "--output", type=Path, action=Writes, metavar="FILE", help="default: standard output")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,12 +5,14 @@ named .arpa or .lm, with or without .gz, is ARPA; any other is the quantised for
 
     julet mkbingram en-us --vocab 5000 --max-size 2M -o en-5k.bingram
     julet mkbingram forward.arpa --backward backward.arpa -o both.bingram
+    julet mkbingram -nlr forward.arpa -nrl backward.arpa both.bingram
 """
 
 import argparse
 import sys
 from pathlib import Path
 
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import byte_size, within
 from julet_host.compile.ngram import in_flash_order, prune_to_bytes
 from julet_host.errors import InputError, warn
@@ -23,11 +25,13 @@ from julet_host.ngram.reverse import reversed_model
 from julet_host.ngram.vocabulary import keep_likeliest
 from julet_host.output import write_file
 
+_JULIUS_FLAGS = {"-nlr": [], "-d": [], "-nrl": ["--backward"]}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("forward", nargs="?", type=Path, metavar="LM", help="a left-to-right model, or en-us")
     parser.add_argument("--backward", type=Path, metavar="LM", help="a model of reversed text")
-    parser.add_argument("-o", "--output", required=True, type=Path, help="the file to write")
+    parser.add_argument("-o", "--output", required=True, type=Path, action=Writes, help="the file to write")
     parser.add_argument(
         "--vocab", type=within(1, sys.maxsize), metavar="N", help="keep the N likeliest words, and renormalise"
     )
@@ -39,6 +43,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--write-backward", action="store_true", help="write ARPA for reversed text")
     parser.add_argument("--text", type=Path, metavar="FILE", help="also measure the perplexity on this text")
     parser.add_argument("--encoding", help="of the input files, if they are not Unicode")
+
+
+def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    """Julius's tool is run as `mkbingram -nlr FORWARD -nrl BACKWARD OUTPUT`, or with -d for a binary source."""
+    if _JULIUS_FLAGS.keys() & arguments and not {"-o", "--output"} & set(arguments):
+        arguments = [*arguments[:-1], "-o", arguments[-1]]
+    return parser.parse_args([word for given in arguments for word in _JULIUS_FLAGS.get(given, [given])])
 
 
 def _describe(stage: str, model: NgramModel, sentences: list[list[str]]) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from julet_host import english
 from julet_host.commands import _model_options
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.compile.compact import likelihood_errors, with_quantised_gaussians, with_quantised_weights
 from julet_host.formats.compact_model import format_compact_model, read_compact_model
@@ -22,7 +23,7 @@ from julet_host.output import write_file
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("am", type=_model_options.model_path, metavar="MODEL", help="hmmdefs, a binhmm or a Sphinx folder")
-    add("output", type=Path, metavar="OUTPUT", help="the file to write")
+    add("output", type=Path, action=Writes, metavar="OUTPUT", help="the file to write")
     add("-htkconf", "-C", dest="htk_config", type=Path, metavar="FILE", help="Julius's names for --htk-config")
     add("--codewords", type=within(2, 256), default=256, metavar="N", help="distinct Gaussians in each dimension")
     add("--weight-bits", type=within(1, 8), default=8, metavar="BITS", help="bits in a mixture weight")

@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 from julet_host.commands import _model_options
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.compile.mixture_set import MAX_GAUSSIANS
 from julet_host.compile.monophones import monophone_model
@@ -23,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("am", type=_model_options.model_path, metavar="MODEL", help="hmmdefs, a binhmm, a Sphinx folder or en-us")
     add("--gaussians", type=within(1, MAX_GAUSSIANS), metavar="N", help="merge each state down to this many")
-    add("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    add("-o", "--output", type=Path, action=Writes, metavar="FILE", help="default: standard output")
     _model_options.add_model_details(parser)
 
 

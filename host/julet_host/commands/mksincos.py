@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.formats.sincos_table import BITS, SIZES, format_sincos
 from julet_host.model.sincos import DEFAULT_BITS, DEFAULT_SIZE, SinCos
@@ -19,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--size", type=int, choices=SIZES, default=DEFAULT_SIZE, metavar="N", help="steps to a turn, a power of two"
     )
     parser.add_argument("--bits", type=within(BITS[0], BITS[-1]), default=DEFAULT_BITS, help="after the binary point")
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    parser.add_argument("-o", "--output", type=Path, action=Writes, metavar="FILE", help="default: standard output")
 
 
 def run(args: argparse.Namespace) -> int:

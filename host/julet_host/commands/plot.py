@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from julet import Result
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.errors import InputError
@@ -28,7 +29,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("image", type=Path, metavar="APP.jlt", help="from julet build")
     add("audio", type=Path, metavar="AUDIO")
-    add("-o", "--output", type=Path, metavar="FILE", help="PNG, SVG or PDF (default: the clip's name, as PNG, here)")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        action=Writes,
+        metavar="FILE",
+        help="PNG, SVG or PDF (default: the clip's name, as PNG, here)",
+    )
     add("--split", action="store_true", help="split the audio into utterances at pauses")
     add("--no-reject", dest="reject", action="store_false", help="give the best sentence, however poor the match")
     add("--start", type=within(0.0, 1e6), default=0.0, metavar="S", help="begin this many seconds into the file")

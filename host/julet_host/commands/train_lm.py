@@ -10,6 +10,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError, warn
 from julet_host.formats.corpus import read_sentences, split_at_spaces, split_prose
@@ -24,7 +25,9 @@ _EXAMPLES_SHOWN = 5
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("texts", nargs="+", type=Path, metavar="TEXT", help="text files, gzipped or not")
-    parser.add_argument("-o", "--output", required=True, type=Path, help="the ARPA file; gzipped if it ends in .gz")
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, action=Writes, help="the ARPA file; gzipped if it ends in .gz"
+    )
     orders = range(1, MAX_ORDER + 1)
     parser.add_argument("--order", type=int, default=3, choices=orders, metavar="N", help="longest N-gram (default: 3)")
     parser.add_argument(

@@ -67,7 +67,7 @@ class Linker:
             "searches": " ".join(search.kind for search in self._searches).encode(),
             "stride": settings.search.stride,
             "frame_millinats": round(1000 * frame_nats),  # what each frame's cost leaves out of the likelihood
-            "about": json.dumps(about, ensure_ascii=False).encode(),
+            "about": json.dumps(about, ensure_ascii=False).encode(errors="replace"),
         }
 
     def _state_slots(self) -> int:

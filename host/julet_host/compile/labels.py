@@ -36,5 +36,5 @@ class LabelTable:
         return {
             "starts": np.cumsum([0, *map(len, records)]).astype(np.uint32),
             "text": b"".join(records),
-            "grammars": SEPARATOR.join(grammar_names).encode(),
+            "grammars": SEPARATOR.join(grammar_names).encode(errors="replace"),
         }

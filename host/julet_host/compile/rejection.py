@@ -40,6 +40,8 @@ def _unwanted_classes(settings: RejectionSettings) -> bytes:
 
 
 def rejection_parts(model: AcousticModel, settings: RejectionSettings) -> dict[str, Part]:
+    if 0 < settings.reject_longer_ms < settings.reject_shorter_ms:
+        raise InputError("--reject-longer-ms is below --reject-shorter-ms, so everything would be rejected; swap them")
     frames_per_ms = model.features.sample_rate / model.features.shift_samples / 1000
     judge: Part = {
         "sensitivity_percent": round(100 * settings.sensitivity),

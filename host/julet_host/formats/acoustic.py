@@ -1,5 +1,6 @@
 """Reads an acoustic model of any supported kind."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from julet_host.model.check import check_model
 from julet_host.model.features import FeatureConfig
 
 _SPHINX_FILES = {"mdef", "means", "variances", "sendump", "mixture_weights", "transition_matrices", "feat.params"}
+_ARPA_MARK = re.compile(rb"^\\data\\", re.MULTILINE)
+_SNIFFED_BYTES = 4096
 _HMMDEFS_NAMES = ("hmmdefs", "hmmdefs.gz")
 _HMM_LIST_NAMES = ("tiedlist", "logicalTri")
 
@@ -49,6 +52,8 @@ def _read_file(path: Path, hmmlist: Path | None, features: FeatureConfig | None,
     content = read_bytes(path)
     if path.name in _SPHINX_FILES:
         raise InputError(f"it is one file of a Sphinx model; name its folder, {path.parent}", path)
+    if _ARPA_MARK.search(content, 0, _SNIFFED_BYTES):
+        raise InputError("it is an N-gram, not an acoustic model; give it with --lm", path)
     if content.startswith(compact_model.MAGIC):
         return _read_compact(content, path, hmmlist, features)
     hmms = (

@@ -58,6 +58,8 @@ def _not_audio(content: bytes, reason: str) -> str:
         if any(line.strip().endswith(AUDIO_SUFFIXES) for line in lines):
             return "it is a list of audio files, not audio; give the files that it names"
         return "it is text, not audio"
+    if (len(content) - 4) / 4 in (int.from_bytes(content[:4], "little"), int.from_bytes(content[:4], "big")):
+        return "it holds Sphinx cepstra, and julet reads only HTK's feature files; give the audio"
     if is_audio(content):
         return f"the audio file is damaged or uses an unknown encoding ({reason})"
     return "it is not audio of a known kind; convert it to WAV or FLAC, or name headerless 16-bit PCM *.raw"

@@ -90,6 +90,8 @@ def _table_lines(text: str, path: Path) -> Iterator[tuple[Place, str]]:
 
 def read_dictionary(path: str | PathLike[str], encoding: str | None = None) -> Lexicon:
     text, path = read_text(path, encoding), Path(path)
+    if text.lstrip().upper().startswith("#JSGF"):
+        raise InputError("this is a JSGF grammar, not a dictionary; give it with --grammar", path)
     is_table = path.suffix.lower() in (".csv", ".tsv")
     lexicon = parse_dictionary(_table_lines(text, path) if is_table else numbered_lines(text, path))
     if not lexicon:

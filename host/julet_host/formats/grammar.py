@@ -19,6 +19,7 @@ from julet_host.model.grammar import Grammar
 _JULIUS_SOURCE = (".grammar", ".voca")
 _JULIUS_COMPILED = (".dfa", ".dict", ".term")
 _SLF_SIZE_LINE = re.compile(r"^[ \t]*(N|NODES|L|LINKS)=\d", re.MULTILINE)
+_SPHINX_FSG = re.compile(r"^FSG_BEGIN\b", re.MULTILINE)
 _JSGF_MARK = re.compile(r"#JSGF|<[^<>\s]+>\s*=", re.IGNORECASE)
 
 
@@ -30,7 +31,11 @@ def read_grammar(path: str | Path, encoding: str | None = None, short_pause: str
     suffix = path.suffix.lower()
     if suffix in (".jsgf", ".gram", ".jsg"):
         return read_jsgf(path, encoding)
+    if path.is_fifo():
+        raise InputError("a grammar cannot come through a pipe; save it as a file", path)
     text = read_text(path, encoding)
+    if _SPHINX_FSG.search(text):
+        raise InputError("this is a Sphinx FSG, which julet does not read; give the JSGF that it was made from", path)
     if suffix == ".slf" or _SLF_SIZE_LINE.search(text):
         return read_slf(path, encoding)
     if _JSGF_MARK.search(text):

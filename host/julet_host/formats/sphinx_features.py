@@ -94,7 +94,6 @@ def read_feat_params(path: Path) -> tuple[FeatureConfig, list[tuple[int, ...]] |
         sphinx_layout=settings.get("-feat", str, "1s_c_d_dd"),
         sphinx_round_filters=settings.get("-round_filters", str, "yes") == "yes",
         sphinx_unit_area=settings.get("-unit_area", str, "yes") == "yes",
-        sphinx_remove_noise=settings.get("-remove_noise", str, "no") == "yes",
         initial_mean=settings.get("-cmninit", lambda text: tuple(map(_number, text.split(","))), ()),
     )
     return features, settings.get("-svspec", _subvectors, None)

@@ -13,7 +13,7 @@ from julet_host.julius.jconf import Section
 from julet_host.julius.outcome import Hypothesis, Outcome
 from julet_host.julius.process import Process
 from julet_host.julius.result_lines import first_pass_lines, result_lines
-from julet_host.output import write_file
+from julet_host.output import make_folder, write_file
 from julet_host.segments import unused_wav_path
 
 
@@ -112,7 +112,7 @@ class Recorder(Output):
     """-record: each utterance is named after the time."""
 
     def __init__(self, folder: Path) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
         self._folder = folder
 
     def finished(self, utterance: Utterance) -> None:

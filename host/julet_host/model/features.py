@@ -32,7 +32,6 @@ class FeatureConfig:
     warp: tuple[float, float, float] | None = None  # VTLN: factor, low and high cut-off in Hz
     sphinx_transform: Literal["legacy", "dct", "htk"] = "dct"
     sphinx_layout: str = "1s_c_d_dd"
-    sphinx_remove_noise: bool = False
     initial_mean: tuple[float, ...] = ()  # of the static coefficients, where the model states one
     hamming: bool = True
     sphinx_round_filters: bool = True
