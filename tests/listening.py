@@ -8,13 +8,12 @@ import numpy as np
 
 from julet import Recognizer
 from julet_host import cli
-from julet_host.commands.demo import application_folder
 from julet_host.decode import recognize_samples
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.audio import read_audio
+from tests.command_line import CLIPS
 
 RATE = 16000
-CLIPS = application_folder() / "clips"
 TEXTS = {
     "zoom-in": "zoom in",
     "find-fuel": "find the nearest gas station",

@@ -18,8 +18,9 @@ from julet_host.formats.audio import read_audio, write_wav
 from julet_host.formats.noise_spectrum import read_noise_spectrum
 from julet_host.model.acoustic import UNVOICED
 from julet_host.model.features import FeatureConfig
+from tests.command_line import CLIPS
 from tests.formats.test_htk_files import COMPRESSED, MFCC, feature_file
-from tests.listening import CLIPS, RATE, TEXTS, clip, heard, hiss, image, over, pcm, road
+from tests.listening import RATE, TEXTS, clip, heard, hiss, image, over, pcm, road
 
 SAID = [TEXTS["zoom-in"], TEXTS["find-fuel"]]
 
@@ -122,7 +123,7 @@ def test_plot_names_the_words_and_the_reason_for_a_rejection(run, tmp_path):
     drawing = (tmp_path / "drive.svg").read_text()
     assert all(text in drawing for text in ("nearest", "accepted, confidence", "rejected: ", "searched"))
     assert "choose up to" in run("plot", "app.jlt", "drive.wav", "--start", 99)[2]
-    assert ".png" in run("plot", "app.jlt", "drive.wav", "-o", "drive.wav")[2]
+    assert ".png" in run("plot", "app.jlt", "drive.wav", "-o", "drive.doc")[2]
 
 
 def test_mkss_and_mksincos_make_files_that_build_takes(run, tmp_path, microphone):
