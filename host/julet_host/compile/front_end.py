@@ -94,6 +94,7 @@ def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
         "fade": log_units(2 * shift_s),
         "drop": log_units(8),
         "uses_gmm": settings.endpointing == "gmm",
+        "faint": log_units(10),
         "vowel_frames": max(_frames(_ONSET_MS, config), 1),
         "consonant_frames": _frames(_CONSONANTS_MS, config) + 1,
     }

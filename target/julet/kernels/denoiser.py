@@ -22,9 +22,10 @@ _LOWEST_EXCESS = const(-12)
 _HIGHEST_EXCESS = const(200)
 _SMOOTHED_BELOW = const(3072)  # log units above the noise
 _STRETCH = const(16)  # in 1/4096 for each step of noise
-_VOWEL_LEVEL = const(1800)  # above the average speech
+_VOWEL_LEVEL = const(1024)  # above the average speech
+_FAINT_VOWEL_LEVEL = const(1800)  # the noise adds to a faint frame
 _LEAST_FORMANT = const(14)  # steps above the noise
-_VOWEL_HANDICAP = const(6000)  # the cost by which the best vowel may trail another component
+_VOWEL_HANDICAP = const(6000)  # the cost by which the best vowel of a faint frame may trail another component
 _NOISE_HANDICAP = const(30000)  # or the noise
 _TAKEN = const(0x3FFFFFFF)
 _ZERO = const(1 << 28)  # of the signed sums
@@ -121,7 +122,7 @@ class Denoiser:
                 weights[channel] = weights[channel] + ((share * evidence[at] + 64) >> 7)
 
     @micropython.viper
-    def hears_vowel(self, frame: int) -> int:
+    def hears_vowel(self, frame: int, is_faint: int) -> int:
         """Whether the newest frame is about as likely a vowel as another sound, or as the noise grown louder."""
         spectra = ptr16(self.spectra)
         speech_shape = ptr16(self.speech_shape)
@@ -133,7 +134,7 @@ class Denoiser:
         level = 0
         for channel in range(channels):
             level += spectra[row + channel] - speech_shape[channel] + 65536
-        level = level // channels - 65536 - _VOWEL_LEVEL
+        level = level // channels - 65536 - (_FAINT_VOWEL_LEVEL if is_faint else _VOWEL_LEVEL)
         for channel in range(channels):
             value = speech_shape[channel] + level
             trial_levels[channel] = value if value > 0 else 0
@@ -152,7 +153,7 @@ class Denoiser:
         for component in range(int(self.components)):
             if vowels[component] and costs[component] < vowel_cost:
                 vowel_cost = costs[component]
-        if vowel_cost > costs[best] + _VOWEL_HANDICAP:
+        if vowel_cost > costs[best] + (_VOWEL_HANDICAP if is_faint else 0):
             return 0
         total = 0
         squares = 0

@@ -27,8 +27,9 @@ class Detector:
     fade: int  # how much of the recent speech's level is forgotten each frame
     drop: int  # a floor that falls this far below the opening frames shows that they were speech
     uses_gmm: int
+    faint: int  # sounds that stay within this of the noise floor get the benefit of the doubt
     vowel_frames: int  # in a row make a vowel
-    consonant_frames: int  # after a vowel, any sound is speech for this long
+    consonant_frames: int  # after a vowel, any sound is speech for this long, or half as long unless it is faint
     noise_crossings: int  # in 1/16
     loudest: int
     opening: int
@@ -83,10 +84,12 @@ class Detector:
     def _is_near_vowel(self, frame: int) -> int:
         """Clatter and hiss sound like consonants, but come with no vowel. Soon after one, the GMM is not asked."""
         since_vowel = int(self.since_vowel)
-        is_in_word = 1 if since_vowel < int(self.consonant_frames) else 0
-        if 2 * since_vowel < int(self.consonant_frames):
+        is_faint = 1 if int(self.loudest) - int(self.noise.floor) < int(self.faint) else 0
+        reach = int(self.consonant_frames) >> (1 - is_faint)  # noise may hide a whole syllable of faint speech
+        is_in_word = 1 if since_vowel < reach else 0
+        if 2 * since_vowel < reach:
             return SPEECH
-        if int(self.denoiser.hears_vowel(frame)) == 0:
+        if int(self.denoiser.hears_vowel(frame, is_faint)) == 0:
             self.vowel_run = 0
             return is_in_word
         self.vowel_run = int(self.vowel_run) + 1
