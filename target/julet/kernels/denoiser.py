@@ -21,7 +21,6 @@ _NOISE_AT = const(160)  # MEAN_ZERO + LOWEST_OFFSET: the entry of the tables whe
 _LOWEST_EXCESS = const(-12)
 _HIGHEST_EXCESS = const(200)
 _SMOOTHED_BELOW = const(3072)  # log units above the noise
-_STRETCH = const(16)  # in 1/4096 for each step of noise
 _VOWEL_LEVEL = const(1024)  # above the average speech
 _FAINT_VOWEL_LEVEL = const(1800)  # the noise adds to a faint frame
 _LEAST_FORMANT = const(14)  # steps above the noise
@@ -291,7 +290,6 @@ class Denoiser:
         channels = int(self.channels)
         loudest = 0
         loudest_clean = 0
-        levels = ptr16(self.levels)
         hush = int(self.hush)
         for channel in range(channels):
             excess = excesses[channel] + _LOWEST_EXCESS
@@ -306,8 +304,6 @@ class Denoiser:
             change = (total >> 6) - ((_NOISE_AT + excess) << STEP_SHIFT)
             too_loud = LOWEST_OFFSET + hush - offset if offset < LOWEST_OFFSET + hush else 0  # the noise, in steps
             power += change if change > -(too_loud << STEP_SHIFT) else -(too_loud << STEP_SHIFT)
-            # An estimate varies less than the truth, and the model expects the truth's variance.
-            power += ((power - levels[channel]) * too_loud * _STRETCH) >> 12
             if power > loudest_clean:
                 loudest_clean = power
             clean[channel] = 0 if power < 0 else (power if power < 65535 else 65535)
