@@ -12,6 +12,22 @@ if TYPE_CHECKING:
     from julet.image import Image
     from julet.result import Result, Sentence
 
+# Each sentence of an N-best list needs tokens of its own, and the runners-up lie further behind than a beam reaches.
+_NBEST_POOLS = 4
+_NBEST_BEAMS = 3
+_MOST_TOKENS = 0x7FFF
+_MOST_LINKS = 0xFFFF
+
+
+def _enlarge(pool: "Any", tables: tuple, most: int) -> int:
+    """Give a pool larger tables, outside the arena, if its indices allow. Returns how many times as large."""
+    if pool.capacity * _NBEST_POOLS > most:
+        return 1
+    pool.capacity *= _NBEST_POOLS
+    for name in tables:
+        setattr(pool, name, bytearray(_NBEST_POOLS * len(getattr(pool, name))))
+    return _NBEST_POOLS
+
 
 def open_tokens(image: "Image", backend: str, prefix: str, requests: "Any") -> "Any":
     module = kernels("tokens", backend)
@@ -32,13 +48,25 @@ class Search:
         kernel.tokens = self._tokens = open_tokens(image, backend, prefix, scorer.requests)
         kernel.history = self._history = image.bind(prefix + "history", kernels("history", backend).History())
         self._history.tokens = self._tokens
-        kernel.separates_sentences = int(nbest > 1)
+        kernel.separates_sentences = 0
+        if nbest > 1:
+            self._make_room_for_rivals()
         kernel.allowance = STRETCH_ALLOWANCE * self._tokens.stride
         kernel.history_full = 0
         kernel.begin()
         self._nbest = nbest
         self._labels = Labels(image.fields(prefix + "labels"))
         self.grammars = self._labels.grammars
+
+    def _make_room_for_rivals(self) -> None:
+        kernel, tokens = self.kernel, self._tokens
+        kernel.separates_sentences = 1
+        kernel.word_beam *= _NBEST_BEAMS
+        tokens.beam *= _NBEST_BEAMS
+        tokens.max_active *= _enlarge(tokens, ("nodes", "contexts", "costs", "links", "table"), _MOST_TOKENS)
+        tokens.table_mask = len(tokens.table) // 2 - 1
+        tokens.requests.states = bytearray(len(tokens.requests.costs))
+        _enlarge(self._history, ("previous", "labels", "end_frames", "costs", "garbage_costs", "moved_to"), _MOST_LINKS)
 
     def enable(self, grammar: str, enabled: bool) -> None:
         self.kernel.disabled[self.grammars.index(grammar)] = int(not enabled)
