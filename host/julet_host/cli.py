@@ -16,7 +16,7 @@ from julet_host.errors import InputError, report
 from julet_host.streams import discard_output, prepare_streams
 
 
-def _command_files() -> dict[str, Path]:
+def command_files() -> dict[str, Path]:
     files = sorted(Path(commands.__file__).parent.glob("[!_]*.py"))
     return {file.stem.replace("_", "-"): file for file in files}
 
@@ -39,6 +39,15 @@ def _overview(files: dict[str, Path]) -> argparse.ArgumentParser:
     return parser
 
 
+def command_parser(name: str) -> tuple[ModuleType, argparse.ArgumentParser]:
+    command = importlib.import_module(f"{commands.__name__}.{command_files()[name].stem}")
+    parser = argparse.ArgumentParser(
+        prog=f"julet {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    command.configure(parser)
+    return command, parser
+
+
 def _parse_in_any_order(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
     # Before Python 3.13, intermixed parsing loses the `--` that ends the flags.
     return parser.parse_args(arguments) if "--" in arguments else parser.parse_intermixed_args(arguments)
@@ -46,17 +55,13 @@ def _parse_in_any_order(parser: argparse.ArgumentParser, arguments: list[str]) -
 
 def parse(arguments: list[str]) -> tuple[ModuleType, argparse.Namespace]:
     """The command's module and its arguments. Exits after printing help or a usage error."""
-    files = _command_files()
+    files = command_files()
     if not arguments or arguments[0] == "help":
         arguments = [*arguments[1:2], "--help"]
     name = arguments[0].replace("_", "-")  # Julius spells it accept_check
     if name not in files:
         _overview(files).parse_args(arguments)
-    command = importlib.import_module(f"{commands.__name__}.{files[name].stem}")
-    parser = argparse.ArgumentParser(
-        prog=f"julet {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    command.configure(parser)
+    command, parser = command_parser(name)
     return command, getattr(command, "parse", _parse_in_any_order)(parser, arguments[1:])
 
 

@@ -29,7 +29,7 @@ _FRAMES_AT_ONCE = 1000
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("audio", type=Path, nargs="?", metavar="AUDIO", help="noise alone, at the gain that will be used")
-    add("-o", "--output", type=Path, action=Writes, required=True, metavar="FILE")
+    add("-o", "--output", type=Path, action=Writes, required=True, metavar="FILE", help="the spectrum to write")
     add("--length-ms", "-len", type=within(100, 600000), metavar="MS", help="default: the file, or 3 s of microphone")
     add("--device", metavar="NAME", help="the microphone, by number or part of its name")
     add("--am", type=_model_options.model_path, metavar="PATH", help="the model to be used (default: US English)")

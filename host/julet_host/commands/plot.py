@@ -28,7 +28,7 @@ _JAPANESE_FONTS = ("Noto Sans CJK JP", "IPAGothic", "IPAexGothic", "Hiragino San
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("image", type=Path, metavar="APP.jlt", help="from julet build")
-    add("audio", type=Path, metavar="AUDIO")
+    add("audio", type=Path, metavar="AUDIO", help="the clip to draw")
     add(
         "-o",
         "--output",
