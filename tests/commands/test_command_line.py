@@ -130,3 +130,10 @@ def test_an_image_may_go_into_a_pipe_but_a_grammar_cannot_come_from_one(folder):
     in_a_shell(f"julet {BUILD} -o /dev/stdout | cat > piped.jlt", folder)
     assert "labels" in " ".join(Image("piped.jlt").parts())
     assert "save it as a file" in in_a_shell("cat g.jsgf | julet build --grammar /dev/stdin -o new.jlt", folder).stderr
+
+
+def test_a_file_name_that_the_locale_cannot_spell_gets_the_cure(folder):
+    Path("config").write_text('#include "設定"\n')
+    plain_ascii = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = in_a_shell(f"julet {BUILD} --htk-config config -o new.jlt", folder, **plain_ascii)
+    assert done.stderr.startswith("julet: error:") and "LC_ALL=C.UTF-8" in done.stderr

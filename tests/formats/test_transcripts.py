@@ -47,3 +47,10 @@ def test_recordings_of_one_name_are_told_apart_by_folder(tmp_path):
 def test_bad_labels_are_placed(tmp_path, labels, reason):
     with pytest.raises(InputError, match=reason):
         read_transcripts(write_files(tmp_path, RECORDINGS | labels))
+
+
+def test_a_recording_whose_name_a_mac_decomposed_is_found(tmp_path):
+    recording = tmp_path / "cafe\u0301.wav"
+    recording.touch()
+    (tmp_path / "labels.csv").write_text(f"{recording.name},zoom in\n")
+    assert [label.recording for label in read_transcripts(tmp_path)] == [recording]

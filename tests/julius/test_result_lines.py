@@ -3,6 +3,7 @@ import shutil
 import struct
 import subprocess
 import sys
+import unicodedata
 from types import SimpleNamespace
 
 import numpy as np
@@ -242,3 +243,11 @@ def test_voxforge_jconf_runs_unchanged(capsys, shared, tmp_path):
         *file_options(tmp_path, ZOOM_IN),
     )
     assert values(julius(capsys, *options).out, "sentence1") == ["<s> ZOOM IN </s>"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932"])
+def test_file_list_however_it_is_saved_and_its_names_composed(kit, tmp_path, capsys, encoding):
+    shutil.copy(ZOOM_IN, tmp_path / unicodedata.normalize("NFD", "ずーむ いん.flac"))
+    (tmp_path / "files.txt").write_bytes("# clips\r\n\r\nずーむ いん.flac \r\n".encode(encoding))
+    printed = julius(capsys, "-gram", kit / "zoom", "-input", "rawfile", "-filelist", tmp_path / "files.txt")
+    assert values(printed.out, "sentence1") == ["<s> zoom in </s>"]

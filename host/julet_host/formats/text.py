@@ -57,6 +57,8 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
             content = None if is_too_large else _read_up_to(file, MAX_FILE_BYTES)
     except IsADirectoryError as error:
         raise InputError("it is a folder, where a file is expected", path) from error
+    except UnicodeEncodeError as error:
+        raise InputError("this locale cannot spell the file's name; set LC_ALL=C.UTF-8", path) from error
     except OSError as error:
         raise InputError(f"cannot read it ({error.strerror})", path) from error
     if content is None:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
@@ -132,8 +133,8 @@ def _sidecar_rows(recordings: list[Path], encoding: str | None) -> Iterator[Tran
 
 
 def _key(name: Path) -> str:
-    """Recordings are matched by name, without folder, suffix or case."""
-    base = PureWindowsPath(name)  # takes either kind of slash
+    """Recordings are matched by name, without folder, suffix or case, and composed as the labels are."""
+    base = PureWindowsPath(unicodedata.normalize("NFC", str(name)))  # takes either kind of slash
     return (base.stem if base.suffix.lower() in (*_RECORDING_SUFFIXES, *_SIDECAR_SUFFIXES) else base.name).casefold()
 
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from io import BufferedReader
@@ -89,12 +90,18 @@ def _in_machine_order(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         yield orders[int(roughness.argmin())]
 
 
+def _listed_file(name: str, list_folder: Path) -> Path:
+    """Text is read composed, but the name of a file that came from a Mac is decomposed."""
+    spellings = name, unicodedata.normalize("NFD", name)
+    paths = [*map(Path, spellings), *(resolved(spelling, list_folder) for spelling in spellings)]
+    return next(filter(os.path.exists, paths), paths[0])
+
+
 def _file_names(general: Section) -> Iterator[Path]:
     if listing := general.text("-filelist"):
         for _, line in read_lines(listing):
             if not line.startswith("#"):
-                beside_list = resolved(line, Path(listing).parent)
-                yield beside_list if not os.path.exists(line) and os.path.exists(beside_list) else Path(line)
+                yield _listed_file(line, Path(listing).parent)
         return
     stdin = _stdin()
     while True:
