@@ -86,7 +86,9 @@ def pipe_blocks(pipe: BufferedIOBase, rate: int, microphone: Microphone | None =
     """Blocks of raw little-endian PCM, or of a WAV stream, as soon as they come. Without `microphone`: 16-bit mono."""
     frame_bytes = microphone.frame_bytes if microphone else 2
     pending = pipe.read(12)
-    if pending[:4] == b"RIFF" and pending[8:] == b"WAVE":
+    if not pending:
+        warn("standard input is empty; for the microphone, give --device")
+    elif pending[:4] == b"RIFF" and pending[8:] == b"WAVE":
         _skip_wav_header(pipe, rate, frame_bytes)
         pending = b""
     elif is_audio(pending):

@@ -72,6 +72,7 @@ def test_listen_takes_other_rates_i2s_slots_and_wav(run):
         soundfile.write(wav, stream(), rate, format="WAV")
         _, results, error = run("listen", "app.jlt", "--json", stdin=wav.getvalue())
         assert texts(results) == expected and ("at 44100 Hz" in error) == (rate != RATE)
+    assert "standard input is empty" in run("listen", "app.jlt")[2]
     assert "not raw PCM" in run("listen", "app.jlt", stdin=(CLIPS / "zoom-in.flac").read_bytes())[2]
 
 

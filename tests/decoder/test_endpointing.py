@@ -4,6 +4,8 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from julet import Recognizer
 from julet_host.compile.front_end import FrontEndSettings
@@ -187,3 +189,34 @@ def test_frame_numbers_start_again_before_they_outgrow_a_small_integer():
     endpointer.read = endpointer.written = (1 << 29) - 50
     result = recognizer.feed(over(hiss(7), clip("find-fuel"), 3).tobytes())
     assert result.text == TEXTS["find-fuel"] and endpointer.written < 2000
+
+
+_DURATIONS = st.sampled_from([0, 10, 120, 900])
+_LISTENING = st.builds(
+    FrontEndSettings,
+    endpointing=st.sampled_from(["off", "level"]),
+    denoise=st.just(False),
+    longest_ms=st.sampled_from([100, 40000]),
+    **dict.fromkeys(["lead_ms", "trail_ms", "end_pause_ms", "hesitation_ms", "lookahead_ms"], _DURATIONS),
+)
+# A verdict, a level, the decoder's evidence, and for how many frames they hold.
+_STRETCHES = st.tuples(st.integers(0, 3), st.sampled_from([60, 100, 140]), st.integers(-1, 1), st.integers(1, 70))
+
+
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@given(_LISTENING, st.lists(_STRETCHES, max_size=12), st.integers(0, 1))
+def test_no_run_of_verdicts_overruns_the_ring_or_loses_the_end(listening, stretches, split):
+    front_end = make_front_end(english_features(), listening)
+    front_end.split = split
+    endpointer, last_frame = front_end.endpointer, -1
+    for verdict, level, evidence, count in stretches:
+        for _ in range(count):
+            endpointer.add(verdict, level, 100, 0)
+            assert endpointer.written - endpointer.read + endpointer.reach <= endpointer.capacity
+            for event in iter(front_end.pull, 0):
+                front_end.sentence_complete = evidence
+                if event == 1:
+                    assert last_frame < front_end.frame < endpointer.written
+                    last_frame = front_end.frame
+    front_end.finish()
+    assert list(iter(front_end.pull, 0))[-1] == 2 and endpointer.written == 0

@@ -8,14 +8,7 @@ frames, and differ by their arithmetic. The tables are unrounded if the image ha
 import struct
 from array import array
 
-try:
-    from ulab import numpy as np
-
-    FLOAT = np.float
-except ImportError:
-    import numpy as np
-
-    FLOAT = np.float32
+from julet.float32.arrays import FLOAT, np
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

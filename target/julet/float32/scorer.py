@@ -7,16 +7,8 @@ import math
 import struct
 from array import array
 
+from julet.float32.arrays import FLOAT, np
 from julet.result import COST_PER_NAT
-
-try:
-    from ulab import numpy as np
-
-    FLOAT = np.float
-except ImportError:
-    import numpy as np
-
-    FLOAT = np.float32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
