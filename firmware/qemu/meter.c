@@ -1,7 +1,8 @@
 // The module `_meter`: the instructions and the RAM that calls take.
 //
 // RAM is what is live, not the garbage that piles up in a heap this large. So every few hundred bytes of allocation the
-// stopwatch pauses for a census: the collector's marking without its sweep, which would change what later allocations cost.
+// stopwatch pauses for a census: the collector's marking, without the sweep that would change what later
+// allocations cost.
 #include "board.h"
 #include "py/gc.h"
 #include "py/runtime.h"

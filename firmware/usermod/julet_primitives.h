@@ -1,7 +1,8 @@
 // Hand-written replacements for single kernels. Each must give the integers of the Python kernel.
 //
-// A kernel's C name is <module>__<function> or <Class>__<method>, and a field is `self-><field>_`. To replace one,
-// define JULET_PRIMITIVE_<name> and the function, under JULET_HAS_<name> and a test for the architecture.
+// A kernel's C name is <module>__<function> or <Class>__<method>, a number field is `self-><field>_`, and a buffer
+// field is JULET_BUFFER(<field>). To replace a kernel, define JULET_PRIMITIVE_<name> and the function, under
+// JULET_HAS_<name> and a test for the architecture.
 
 #if defined(JULET_HAS_checksum__sum_words) && !defined(JULET_NO_PRIMITIVES)
 #define JULET_PRIMITIVE_checksum__sum_words

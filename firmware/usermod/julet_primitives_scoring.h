@@ -18,10 +18,10 @@ static inline uint32_t julet_term_pair(uint32_t levels, uint32_t means, uint32_t
 }
 
 static inline void Terms___tabulate_lane(struct Terms *self, int32_t eighths, int32_t codeword, int32_t term) {
-    const julet_item32 *means = (julet_ptr32)self->means_ + codeword / 2;
-    const julet_item32 *precisions = (julet_ptr32)self->precisions_ + codeword / 2;
-    const julet_item32 *floors = (julet_ptr32)self->floors_ + codeword / 2;
-    julet_item32 *terms = (julet_ptr32)self->terms_ + term / 2;
+    const julet_item32 *means = (julet_ptr32)JULET_BUFFER(means) + codeword / 2;
+    const julet_item32 *precisions = (julet_ptr32)JULET_BUFFER(precisions) + codeword / 2;
+    const julet_item32 *floors = (julet_ptr32)JULET_BUFFER(floors) + codeword / 2;
+    julet_item32 *terms = (julet_ptr32)JULET_BUFFER(terms) + term / 2;
     uint32_t levels = (uint32_t)eighths * 0x10001;
 #pragma GCC unroll 32
     for (int pair = 0; pair < 32; pair++) {
@@ -53,12 +53,13 @@ static inline int32_t julet_keep(int32_t entry, julet_ptr32 top, julet_ptr32 las
 
 static inline void Mixtures___rank_stream(
     struct Mixtures *self, int32_t book, int32_t stream, int32_t first, int32_t count) {
-    const uint8_t *candidate = count < ((julet_ptr16)self->book_size_)[book] ? self->neighbours_ : self->in_order_;
+    const uint8_t *candidate =
+        count < ((julet_ptr16)JULET_BUFFER(book_size))[book] ? JULET_BUFFER(neighbours) : JULET_BUFFER(in_order);
     const uint8_t *end = candidate + first + count;
-    const uint8_t *codes = (julet_ptr8)self->codes_ + ((julet_ptr32)self->book_codes_)[book];
-    const julet_item16 *terms = (julet_ptr16)self->terms_ + ((julet_ptr16)self->stream_term_)[stream];
-    int32_t lanes = ((julet_ptr16)self->stream_lanes_)[stream], worst = 0x3FFFFFFF;
-    julet_ptr32 top = (julet_ptr32)self->top_ + stream * self->top_size_, last = top + self->top_size_ - 1;
+    const uint8_t *codes = (julet_ptr8)JULET_BUFFER(codes) + ((julet_ptr32)JULET_BUFFER(book_codes))[book];
+    const julet_item16 *terms = (julet_ptr16)JULET_BUFFER(terms) + ((julet_ptr16)JULET_BUFFER(stream_term))[stream];
+    int32_t lanes = ((julet_ptr16)JULET_BUFFER(stream_lanes))[stream], worst = 0x3FFFFFFF;
+    julet_ptr32 top = (julet_ptr32)JULET_BUFFER(top) + stream * self->top_size_, last = top + self->top_size_ - 1;
     for (julet_ptr32 slot = top; slot <= last; slot++) {
         *slot = worst;
     }

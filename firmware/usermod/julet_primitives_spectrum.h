@@ -6,8 +6,9 @@
 #ifdef JULET_HAS_Spectrum___weigh_samples
 #define JULET_PRIMITIVE_Spectrum___weigh_samples
 static inline int32_t Spectrum___weigh_samples(struct Spectrum *self, julet_buffer frame, int32_t count, int32_t centre) {
-    const julet_item16 *sample = frame, *window = self->window_, *order = self->order_, *end = window + count;
-    julet_ptr32 work = self->work_;
+    const julet_item16 *sample = frame, *window = JULET_BUFFER(window), *order = JULET_BUFFER(order);
+    const julet_item16 *end = window + count;
+    julet_ptr32 work = JULET_BUFFER(work);
     int32_t kept = self->preemphasis_, offset = (16384 - kept) * centre, total = 0;
     int32_t behind = sample[self->restarts_preemphasis_] * kept + offset;
 #pragma GCC unroll 4
@@ -63,8 +64,8 @@ static __attribute__((noinline)) void Spectrum___butterflies(
 }
 
 static inline void Spectrum___combine(struct Spectrum *self, int32_t span) {
-    const julet_item16 *sines = self->sines_;
-    julet_ptr32 work = self->work_;
+    const julet_item16 *sines = JULET_BUFFER(sines);
+    julet_ptr32 work = JULET_BUFFER(work);
     int32_t size = self->size_, quarter = size >> 2, step = size / (2 * span);
     for (int32_t first = 0, angle = 0; first < span; first += 2, angle += step) {
         Spectrum___butterflies(work + first, work + size, span, julet_twiddle(sines + angle, quarter),

@@ -48,6 +48,9 @@ JULET_NORETURN void julet_bad_operand(const char *operation);
 #define JULET_REQUIRE(condition, operation) ((void)0)
 #endif
 
+// For hand-written primitives: a buffer field of `self`.
+#define JULET_BUFFER(field) JULET_SET(self->field##_, #field)
+
 static inline int32_t julet_shift_left(int32_t value, int32_t bits) {
 #ifdef __SANITIZE_ADDRESS__
     // Python would keep the bits that fall off here.

@@ -25,6 +25,13 @@ def open_recognizer(image: Path | bytes, backend: str | None = None, **options: 
 
 def recognize_samples(recognizer: Recognizer, samples: np.ndarray) -> Iterator[Result]:
     """The results of a clip, from cold: exactly one unless the recogniser splits, and never none."""
+    try:
+        yield from _results(recognizer, samples)
+    except AttributeError as error:  # a kernel met a table that was never bound
+        raise recognizer.image.lacks(error) from error
+
+
+def _results(recognizer: Recognizer, samples: np.ndarray) -> Iterator[Result]:
     recognizer.reset()
     found = False
     for start in range(0, len(samples), _BLOCK_SAMPLES):

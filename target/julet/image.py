@@ -62,6 +62,10 @@ class Image:
     def _refuse(self, reason: str) -> ImageError:
         return ImageError("%s: %s" % (self.name, reason))
 
+    def lacks(self, error: Exception) -> ImageError:
+        """What to raise when the decoder has looked for a field that the image did not give."""
+        return self._refuse("it lacks something that this julet needs (%s); build it again" % error)
+
     def _check(self, backend: str, verify: bool) -> None:
         data = self.data
         if len(data) < HEADER_BYTES or bytes(data[:4]) != MAGIC:

@@ -37,8 +37,11 @@ class Recognizer:
         self.backend = backend = backend or FASTEST
         self.reject = reject
         self.image = image = Image(image, FASTEST, verify)
-        self._pipeline, self.searches, self.classifier = open_pipeline(image, backend, nbest, open_front)
-        self._judge = Judge(image.fields("judge"), self.classifier)
+        try:
+            self._pipeline, self.searches, self.classifier = open_pipeline(image, backend, nbest, open_front)
+            self._judge = Judge(image.fields("judge"), self.classifier)
+        except (AttributeError, KeyError) as error:
+            raise image.lacks(error)
         self.scorer = self._pipeline.scorer
         self.front = self._pipeline.front
         self.front.split = int(split)
