@@ -21,18 +21,22 @@ def add_arguments(parser: argparse.ArgumentParser, always_splits: bool = False) 
     add("--nbest", type=within(1, MAX_NBEST), default=1, metavar="N", help="give the N best sentences")
 
 
+def _heard(result: dict[str, Any]) -> str:
+    if result["rejected"]:
+        return f"(rejected: {result['rejected']})"
+    slots = ", ".join(f"{name}={value}" for name, value in sorted(result["slots"].items()))
+    return str(result["text"]) + (f"  [{slots}]" if slots else "")
+
+
 def print_result(file: str | Path, result: dict[str, Any], args: argparse.Namespace) -> None:
     """`result` is from `Result.to_dict`."""
     if args.json:
         print(json.dumps({"file": str(file), **result}, ensure_ascii=False), flush=True)
         return
     place = f"{file} {result['start']:.2f}-{result['end']:.2f}" if args.split else file
-    if result["rejected"]:
-        heard = f"(rejected: {result['rejected']})"
-    else:
-        slots = ", ".join(f"{name}={value}" for name, value in sorted(result["slots"].items()))
-        heard = result["text"] + (f"  [{slots}]" if slots else "")
-    print(f"{place}: {heard}{' (cut: too long)' * result['cut']}", flush=True)
+    print(f"{place}: {_heard(result)}{' (cut: too long)' * result['cut']}", flush=True)
+    for other in result.get("others", []):
+        print(f"  {other['grammar'] or 'also'}: {_heard(other)}")
     for rank, sentence in enumerate(result.get("nbest", []), 1):
         print(f"  {rank}. {sentence['text']}  ({sentence['score']})")
     for link in result.get("graph", {}).get("links", []):

@@ -54,8 +54,9 @@ def _preselection_model(model: AcousticModel, kin: list[_Family], settings: Acou
     if given is None:
         return [monophone_codebook(family.codebooks, family.groups, settings.gms_gaussians) for family in kin]
     missing = sorted({phone for family in kin for phone, _ in family.monophones} - set(given.phones))
-    is_same_kind = given.streams == model.streams and given.features.qualifiers == model.features.qualifiers
-    if missing or not is_same_kind:
+    # HTK text has no name for Sphinx's features, so `mkgshmm` calls them USER.
+    is_same_kind = given.features.base == "USER" or given.features.qualifiers == model.features.qualifiers
+    if missing or given.streams != model.streams or not is_same_kind:
         fault = f"lacks the phones {' '.join(missing)}" if missing else "has other features than the acoustic model"
         raise InputError(f"the --gshmm model {fault}; make it from the matching monophones, or leave the flag out")
     gatherer = Gatherer(given)
