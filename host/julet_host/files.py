@@ -8,7 +8,7 @@ from typing import Any
 from julet import Recognizer, Result
 from julet.image import Image
 from julet_host.decode import open_recognizer, recognize_samples
-from julet_host.formats.audio import RAW_SUFFIXES, decode_audio
+from julet_host.formats.audio import decode_audio
 from julet_host.formats.htk_features import is_feature_file, parse_htk_features
 from julet_host.formats.text import read_bytes
 from julet_host.replay import Replay, recognize_features
@@ -48,7 +48,7 @@ class FileRecognizer:
     def results(self, path: Path) -> Iterator[Result]:
         """At least one, and exactly one unless the recogniser splits."""
         content = read_bytes(path)
-        if path.suffix.lower() not in RAW_SUFFIXES and is_feature_file(content):
+        if is_feature_file(content, path):
             yield recognize_features(self._replayer, parse_htk_features(content, path), path)
             return
         recognizer = self._listener or self._open()  # which says why the image takes no audio

@@ -1,6 +1,7 @@
 """Writing files so that a crash, Ctrl-C or a full disk never leaves half of one."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,3 +61,10 @@ def write_file(path: str | Path, content: bytes | str) -> None:
     with replacing(path) as file:
         # The text may quote a file name that is not UTF-8.
         file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+
+
+def write_or_print(path: Path | None, text: str) -> None:
+    if path:
+        write_file(path, text)
+    else:
+        sys.stdout.write(text)

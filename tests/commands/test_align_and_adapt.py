@@ -94,7 +94,18 @@ def test_htk_features_are_aligned_if_they_are_of_the_models_kind(tmp_path, capsy
     rows = aligned(capsys, tmp_path / "user.htk", *options)["phones"]
     assert [row["phone"] for row in rows if row["phone"] != "sil"] == ["a", "b"] and rows[-1]["end"] == 0.12
     assert main(["align", *map(str, [tmp_path / "mfcc.htk", *options])]) == 1
-    assert "4 values of kind USER" in capsys.readouterr().err
+    assert "into the model's USER with 4" in capsys.readouterr().err
+
+
+def test_htk_features_of_a_wider_kind_are_converted_as_for_recognition(tmp_path, capsys):
+    source = files.toy()
+    vectors = np.hstack([source.vectors(12), np.ones((12, 1))])
+    content = {"hmmdefs": b"".join(files.hmmdefs(source, kind="MFCC")), "d": b"ab a b"}
+    for name, width, kind in ("plain.htk", 4, 6), ("energy.htk", 5, 6 | 64):
+        content[name] = struct.pack(">iihh", 12, 100000, 4 * width, kind) + vectors[:, :width].astype(">f4").tobytes()
+    options = "ab", "--am", files.write_files(tmp_path, content), "--dict", tmp_path / "d"
+    plain, energy = (aligned(capsys, tmp_path / name, *options)["states"] for name in ("plain.htk", "energy.htk"))
+    assert plain == energy != []
 
 
 def test_boundaries_are_within_two_frames_of_julius(shared, tmp_path, capsys):

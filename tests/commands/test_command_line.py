@@ -75,6 +75,12 @@ def test_flags_may_come_among_the_files_and_a_double_dash_ends_them(capsys):
     assert printed(capsys, "recognize", "--", "app.jlt", "-clip.wav").startswith("-clip.wav: aei")
 
 
+def test_every_parallel_search_has_a_line(capsys, folder):
+    grammars = jsgf(folder, "public <s> = aei;", "first"), jsgf(folder, "public <s> = oue;", "second")
+    Path("both.jlt").write_bytes(tone_image(*grammars, parallel=True))
+    assert printed(capsys, "recognize", "both.jlt", "clip.wav", "--no-reject") == "clip.wav: aei\n  second: oue\n"
+
+
 def test_words_takes_several_lists_as_grammar_does(capsys):
     printed(capsys, *BUILD.split(), "more.dict", "-o", "new.jlt")
     assert "words more" in printed(capsys, "info", "new.jlt")
@@ -137,3 +143,18 @@ def test_a_file_name_that_the_locale_cannot_spell_gets_the_cure(folder):
     plain_ascii = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     done = in_a_shell(f"julet {BUILD} --htk-config config -o new.jlt", folder, **plain_ascii)
     assert done.stderr.startswith("julet: error:") and "LC_ALL=C.UTF-8" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "encoding, word",
+    [("utf-8-sig", "café"), ("utf-16", "café"), ("latin-1", "café"), ("cp932", "とうきょう"), ("euc-jp", "とうきょう")],
+)
+def test_sources_however_saved_give_the_very_same_image(capsys, encoding, word):
+    def image(encoding, line_end, spell):
+        grammar = f"#JSGF V1.0;\ngrammar g;\n\npublic <s> = {spell('go')} {spell(word)};\n"
+        for name, text in ("g.jsgf", grammar), ("g.dic", spell(f"go a b\n\n{word} b a\n")):
+            Path(name).write_text(text, encoding, newline=line_end)
+        printed(capsys, *"build --am hmmdefs --grammar g.jsgf --dict g.dic -o new.jlt".split())
+        return Path("new.jlt").read_bytes()
+
+    assert image(encoding, "\r\n", str.upper) == image("utf-8", "\n", str)

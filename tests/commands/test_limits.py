@@ -86,7 +86,10 @@ def test_endless_speech_is_cut_and_an_endless_or_oversized_file_refused(tmp_path
         ("models", f"decompression | {MAX_FILE_BYTES >> 30} GB"),
         ("models", f"{MAX_GZIP_RATIO} times its size"),
         ("models", f"{MAX_LINE_CHARACTERS:,} characters"),
-        ("dictation", f"{MAX_VOCABULARY:,}"),
+        ("dictation", f"The limit is {MAX_VOCABULARY:,}"),
+        ("dictation", f"Up to {MAX_ORDER}-grams"),
+        ("noise", f"| `--longest-ms` | {FrontEndSettings().longest_ms:,};"),
+        ("features", f"up to {MAX_SECONDS // 3600} hours"),
     ],
 )
 def test_the_manual_states_the_limits_that_hold(page, statement):

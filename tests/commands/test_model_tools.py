@@ -71,6 +71,14 @@ def test_build_uses_the_output_of_mkgshmm_and_mkaddlog(run, toy_folder, monkeypa
     assert addlog_table(300, 3).tobytes() in Path("coarse").read_bytes()
 
 
+def test_build_takes_the_preselection_model_of_a_sphinx_model(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("words").write_text("zoom in\nzoom out\n")
+    run("mkgshmm", "en-us", "--gaussians", 2, "-o", "gshmm")
+    run("build", "--words", "words", "--gshmm", "gshmm", "-o", "app.jlt")
+    assert run("recognize", "app.jlt", CLIPS / "zoom-in.flac").endswith(": zoom in\n")
+
+
 @pytest.mark.parametrize(
     "layout, reason", [("1s_c_d_dd", "make 6 values, but the model takes 4"), ("2s", "`-feat 2s` is not")]
 )

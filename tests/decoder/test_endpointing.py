@@ -66,6 +66,15 @@ def test_clatter_wakes_the_level_detector_but_not_the_gmm():
     assert spans(pcm(noise), endpointing="gmm") == []
 
 
+def test_synthetic_coughs_and_gusts_of_wind_are_never_taken_for_commands():
+    time = np.arange(RATE // 2) / RATE
+    voiced = np.sign(np.sin(2 * np.pi * 170 * time)) * 2000
+    coughs = [(road(0.5, 7000, seed) + voiced * (seed % 2)) * np.exp(-time / 0.1) for seed in range(4)]
+    gusts = [np.convolve(hiss(2, 500, seed), np.hanning(60), "same") * np.hanning(2 * RATE) for seed in range(3)]
+    for sound in coughs + gusts:
+        assert all(result.rejected for result in heard(over(hiss(4), sound, 1)))
+
+
 def test_a_noise_that_starts_is_not_an_utterance_and_speech_is_heard_over_it():
     samples = over(np.concatenate([hiss(2), road(7, 600)]), clip("find-fuel"), 4)
     ((start, _),) = spans(samples, endpointing="level")

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from julet_host.compile.front_end import FrontEndSettings
-from julet_host.errors import InputError
 from julet_host.extract import Features, extract_features, make_front_end
-from julet_host.formats.audio import AUDIO_SUFFIXES, read_audio
-from julet_host.formats.htk_features import is_feature_file, read_htk_features
+from julet_host.formats.audio import decode_audio
+from julet_host.formats.htk_conversion import model_vectors
+from julet_host.formats.htk_features import is_feature_file, parse_htk_features
 from julet_host.formats.text import read_bytes
 from julet_host.model.acoustic import AcousticModel
 
@@ -31,20 +31,13 @@ class FeatureSource:
         """Made when audio is first met, since a model whose features julet cannot make may still take HTK's files."""
         return make_front_end(self._model.features, self._settings, model=self._model)
 
-    def _read_features(self, path: Path) -> Recording:
-        file, config = read_htk_features(path), self._model.features
-        count, dimensions = file.vectors.shape
-        if (file.base, file.qualifiers, dimensions) != (config.base, config.qualifiers, self._model.dimensions):
-            kind = "_".join([config.base, *sorted(config.qualifiers)])
-            raise InputError(
-                f"the model takes {self._model.dimensions} values of kind {kind}; run HCopy for those", path
-            )
-        return Recording(Features(file.vectors, np.arange(count), np.ones(count, bool)), count, count * file.period_s)
-
     def read(self, path: Path) -> Recording:
-        if path.suffix.lower() not in AUDIO_SUFFIXES and is_feature_file(read_bytes(path)):
-            return self._read_features(path)
-        config = self._model.features
-        samples = read_audio(path, config.sample_rate)
+        content, config = read_bytes(path), self._model.features
+        if is_feature_file(content, path):
+            file = parse_htk_features(content, path)
+            vectors = model_vectors(file, config, self._model.dimensions, path)
+            count = len(vectors)
+            return Recording(Features(vectors, np.arange(count), np.ones(count, bool)), count, count * file.period_s)
+        samples = decode_audio(content, path, config.sample_rate)
         frame_count = (len(samples) - config.window_samples) // config.shift_samples + 1
         return Recording(extract_features(self._front_end, samples), frame_count, len(samples) / config.sample_rate)

@@ -41,15 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="the recordings")
     add("--labels", type=Path, metavar="FILE", help="their transcripts (default: found in the folder)")
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action=Writes,
-        required=True,
-        metavar="MODEL",
-        help="for `build --am`",
-    )
+    add("-o", "--output", type=Path, action=Writes, required=True, metavar="MODEL", help="for `build --am`")
     add("--method", choices=["mllr", "map", "both"], default="both", help="default: MLLR, then MAP")
     add("--rounds", type=within(1, 20), default=3, metavar="N", help="of aligning and adapting (default: 3)")
     add(

@@ -35,7 +35,7 @@ _AS_RECORDED = FrontEndSettings(denoise=False, prior_ms=0, background_db=0)
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("audio", type=Path, metavar="AUDIO", help="a sound file, or HTK features of the model's kind")
+    add("audio", type=Path, metavar="AUDIO", help="a sound file, or HTK features")
     add("words", nargs="*", metavar="WORD", help="what is said in it")
     add("--transcript", type=Path, metavar="FILE", help="a file with the words (default: the audio's name with .txt)")
     add("--level", choices=_LEVELS, default="word", help="what to print (default: word)")

@@ -14,7 +14,7 @@ from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.compile.costs import ADDLOG_BITS, ADDLOG_ENTRIES, addlog_table
 from julet_host.formats.addlog_table import MAX_ENTRIES, format_addlog
-from julet_host.output import write_file
+from julet_host.output import write_or_print
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,10 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     table = addlog_table(args.size, args.bits)
-    if args.output:
-        write_file(args.output, format_addlog(table, args.bits))
-    else:
-        sys.stdout.write(format_addlog(table, args.bits))
+    write_or_print(args.output, format_addlog(table, args.bits))
     # The first difference past the end is the worst of those beyond.
     errors = np.abs(np.append(table, 0) / COST_PER_NAT - np.logaddexp(0, -np.arange(args.size + 1) / COST_PER_NAT))
     worst = f"worst error {errors.max():.4f} nats, at a difference of {errors.argmax() / COST_PER_NAT:.2f} nats"

@@ -17,7 +17,7 @@ from julet_host.compile.mixture_set import MAX_GAUSSIANS
 from julet_host.compile.monophones import monophone_model
 from julet_host.compile.settings import AcousticSettings
 from julet_host.formats.hmmdefs_writer import format_monophones
-from julet_host.output import write_file
+from julet_host.output import write_or_print
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,10 +32,7 @@ def run(args: argparse.Namespace) -> int:
     model = _model_options.model_from(args, needs_silence=False)
     default = AcousticSettings.gms_gaussians if model.has_contexts else MAX_GAUSSIANS
     small = monophone_model(model, args.gaussians or default)
-    if args.output:
-        write_file(args.output, format_monophones(small))
-    else:
-        sys.stdout.write(format_monophones(small))
+    write_or_print(args.output, format_monophones(small))
     gaussians = sum(len(means) for codebook in small.codebooks for means in codebook.means)
     print(f"{len(small.hmms)} phones, {len(small.states)} states, {gaussians:,} Gaussians", file=sys.stderr)
     return 0

@@ -10,7 +10,7 @@ from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.formats.sincos_table import BITS, SIZES, format_sincos
 from julet_host.model.sincos import DEFAULT_BITS, DEFAULT_SIZE, SinCos
-from julet_host.output import write_file
+from julet_host.output import write_or_print
 
 _PROBES_PER_STEP = 16
 
@@ -25,10 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     table = SinCos.make(args.size, args.bits)
-    if args.output:
-        write_file(args.output, format_sincos(table))
-    else:
-        sys.stdout.write(format_sincos(table))
+    write_or_print(args.output, format_sincos(table))
     turns = np.arange(table.size * _PROBES_PER_STEP) / (table.size * _PROBES_PER_STEP)
     errors = np.abs(table.sin(turns) - np.sin(2 * np.pi * turns))
     print(

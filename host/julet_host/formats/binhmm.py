@@ -6,7 +6,8 @@ import numpy as np
 
 from julet_host.errors import InputError, Place
 from julet_host.formats.binary import Cursor
-from julet_host.formats.htk_model import MAX_DIMENSIONS, Gaussian, HmmSet, Mixture, kind_name
+from julet_host.formats.htk_kind import kind_name
+from julet_host.formats.htk_model import MAX_DIMENSIONS, Gaussian, HmmSet, Mixture
 from julet_host.model.acoustic import Hmm
 from julet_host.model.features import FeatureConfig
 

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from julet_host.errors import InputError
-from julet_host.formats.htk_model import BASE_KINDS, MAX_DIMENSIONS, QUALIFIERS, Gaussian, HmmSet, Mixture
+from julet_host.formats.htk_kind import parse_kind
+from julet_host.formats.htk_model import MAX_DIMENSIONS, Gaussian, HmmSet, Mixture
 from julet_host.formats.htk_scanner import END, Scanner
 from julet_host.formats.text import read_bytes
 from julet_host.model.acoustic import Hmm
@@ -37,8 +38,8 @@ class _NeedsMacrosError(InputError):
 
 
 def _is_parameter_kind(symbol: str) -> bool:
-    base, *letters = symbol.split("_")
-    return base in BASE_KINDS and base != "DISCRETE" and set(letters) <= set(QUALIFIERS)
+    kind = parse_kind(symbol)
+    return kind is not None and kind[0] != "DISCRETE"
 
 
 class _Parser:

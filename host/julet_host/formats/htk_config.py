@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from julet_host.errors import InputError, Place
-from julet_host.formats.htk_model import BASE_KINDS, QUALIFIERS
+from julet_host.formats.htk_kind import parse_kind
 from julet_host.formats.text import read_lines
 from julet_host.model.features import FeatureConfig
 
@@ -68,14 +68,6 @@ class _Settings:
         if value not in ("T", "TRUE", "F", "FALSE"):
             raise self.refuse(name, "expected T or F")
         return value.startswith("T")
-
-
-def parse_kind(name: str) -> tuple[str, frozenset[str]] | None:
-    """The base and qualifiers of a kind such as MFCC_E_D, without those that are about storage."""
-    base, *letters = name.upper().split("_")
-    if base not in BASE_KINDS or not set(letters) <= set(QUALIFIERS):
-        return None
-    return base, frozenset(letters) - {"C", "K"}
 
 
 def _sample_rate(settings: _Settings, default: int) -> int:

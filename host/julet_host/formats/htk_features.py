@@ -3,11 +3,13 @@
 import struct
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
 from julet_host.errors import InputError
-from julet_host.formats.htk_model import BASE_KINDS, kind_name
+from julet_host.formats.audio import RAW_SUFFIXES
+from julet_host.formats.htk_kind import BASE_KINDS, kind_name
 from julet_host.formats.text import read_bytes
 
 _HEADER = "iiHH"  # frames, frame period in 100 ns, bytes a frame, kind
@@ -35,9 +37,9 @@ def _byte_order(content: bytes) -> str | None:
     return None
 
 
-def is_feature_file(content: bytes) -> bool:
-    """Whether this, the start of a file, has the header of HTK features."""
-    order = _byte_order(content)
+def is_feature_file(content: bytes, path: Path) -> bool:
+    """Whether a recording holds HTK features and not audio. Headerless audio may start with anything."""
+    order = None if path.suffix.lower() in RAW_SUFFIXES else _byte_order(content)
     return order is not None and struct.unpack_from(order + _HEADER, content)[3] & 63 != 0
 
 

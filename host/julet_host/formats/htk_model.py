@@ -1,4 +1,4 @@
-"""What HTK's and Julius's model files have in common: named HMMs over shared parts, and a parameter kind."""
+"""What HTK's and Julius's model files have in common: named HMMs over shared parts."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,8 +19,6 @@ from julet_host.model.acoustic import (
 )
 from julet_host.model.features import FeatureConfig
 
-BASE_KINDS = "WAVEFORM LPC LPREFC LPCEPSTRA LPDELCEP IREFC MFCC FBANK MELSPEC USER DISCRETE PLP".split()
-QUALIFIERS = "ENDACZK0VT"  # in the order of their bits, from 1 << 6
 MAX_DIMENSIONS = 1024
 
 _START_SILENCES = ("silb", "sil", "<s>", "h#", "pau", "silence", "sile", "nonspeech", "#", "sp")
@@ -49,12 +47,6 @@ def hmm_key(name: str) -> HmmKey:
 def hmm_name(key: HmmKey) -> str:
     phone, left, right, _ = key
     return (f"{left}-" if left else "") + phone + (f"+{right}" if right else "")
-
-
-def kind_name(code: int) -> str:
-    """The name, such as MFCC_E_D, of HTK's code for a parameter kind."""
-    base = BASE_KINDS[code & 63] if code & 63 < len(BASE_KINDS) else f"kind {code & 63}"
-    return "_".join([base, *(letter for bit, letter in enumerate(QUALIFIERS, 6) if code >> bit & 1)])
 
 
 def _silences(phones: list[str]) -> Silences:

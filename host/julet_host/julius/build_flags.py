@@ -9,7 +9,7 @@ from julet_host.commands import build
 from julet_host.compile.network import MAX_TOKENS
 from julet_host.compile.settings import NO_BEAM
 from julet_host.errors import InputError
-from julet_host.julius.jconf import Given, ProcessOptions
+from julet_host.julius.config import Given, ProcessOptions
 
 NATS_PER_LOG10 = math.log(10)  # Julius's scores are logarithms to base 10
 PRUNING_METHODS = ("safe", "beam", "heuristic", "none")

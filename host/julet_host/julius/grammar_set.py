@@ -11,7 +11,8 @@ from julet_host.formats.julius_dfa import parse_dfa
 from julet_host.formats.julius_grammar import CategoryGrammar, by_category, read_compiled_grammar, word_grammar
 from julet_host.formats.text import read_lines
 from julet_host.formats.word_list import dictionary_grammar, read_word_list
-from julet_host.julius.jconf import Given, Section, resolved
+from julet_host.julius.config import Given, Section
+from julet_host.julius.jconf import resolved
 from julet_host.model.grammar import Grammar
 from julet_host.model.lexicon import Lexicon
 

@@ -16,7 +16,8 @@ from julet_host.errors import InputError, warn
 from julet_host.formats.audio import RAW_SUFFIXES, decode_audio, is_audio
 from julet_host.formats.htk_features import FeatureFile, is_feature_file, parse_htk_features
 from julet_host.formats.text import MAX_LINE_CHARACTERS, read_bytes, read_lines
-from julet_host.julius.jconf import Section, resolved
+from julet_host.julius.config import Section
+from julet_host.julius.jconf import resolved
 from julet_host.plugins import load_plugin, plugin_names
 
 FILE_SOURCES = ("rawfile", "file", "mfcfile", "htkparam")
@@ -118,11 +119,10 @@ def _file_names(general: Section) -> Iterator[Path]:
 
 def _file_items(path: Path, sample_rate: int) -> list[Item]:
     content = read_bytes(path)
-    is_raw = path.suffix.lower() in RAW_SUFFIXES and not is_audio(content)
-    if not is_raw and is_feature_file(content):
+    if is_feature_file(content, path):
         return [Opened(path), Vectors(parse_htk_features(content, path), path)]
     samples = decode_audio(content, path, sample_rate)
-    if is_raw:
+    if path.suffix.lower() in RAW_SUFFIXES and not is_audio(content):
         samples = next(_in_machine_order([samples]))
     return [Opened(path), *(samples[at : at + _BLOCK_SAMPLES] for at in range(0, len(samples), _BLOCK_SAMPLES)), END]
 

@@ -11,9 +11,9 @@ from julet_host.cli import version
 from julet_host.errors import InputError, warn
 from julet_host.julius import adinnet, module_server
 from julet_host.julius.build_flags import codec_name
+from julet_host.julius.config import Config, Section
 from julet_host.julius.engine import Engine
 from julet_host.julius.inputs import Item, Source, local_items, source_of, stream_rate
-from julet_host.julius.jconf import Config, Section
 from julet_host.julius.module_commands import Commands
 from julet_host.julius.module_events import DEFAULT_CODES, OUTPUT_CODES, ModuleEvents, element
 from julet_host.julius.output import Console, Recorder, ResultFiles

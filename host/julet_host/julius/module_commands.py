@@ -8,9 +8,10 @@ from julet_host.cli import version
 from julet_host.errors import InputError, Place, report
 from julet_host.formats.dictionary import parse_dictionary
 from julet_host.formats.text import numbered_lines, to_text
+from julet_host.julius.config import Section
 from julet_host.julius.engine import Engine
 from julet_host.julius.grammar_set import Lines, LoadedGrammar, received_grammar, with_words
-from julet_host.julius.jconf import Section, parse_options
+from julet_host.julius.jconf import parse_options
 from julet_host.julius.module_events import element, escaped, input_event
 from julet_host.julius.module_server import Client, Request
 from julet_host.julius.process import Process

@@ -9,7 +9,7 @@ import numpy as np
 
 from julet_host.errors import InputError, report
 from julet_host.formats.audio import write_wav
-from julet_host.julius.jconf import Section
+from julet_host.julius.config import Section
 from julet_host.julius.outcome import Hypothesis, Outcome
 from julet_host.julius.process import Process
 from julet_host.julius.result_lines import first_pass_lines, result_lines

@@ -12,9 +12,9 @@ from julet_host.formats.dictionary import read_dictionary
 from julet_host.formats.julius_grammar import SHORT_PAUSE
 from julet_host.formats.text import read_bytes
 from julet_host.julius.build_flags import PRUNING_METHODS, build_arguments, has_ngram
+from julet_host.julius.config import ProcessOptions
 from julet_host.julius.grammar_set import LoadedGrammar, grammars_of
 from julet_host.julius.image_cache import cached_image, image_key
-from julet_host.julius.jconf import ProcessOptions
 from julet_host.listener import Listener
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
