@@ -18,6 +18,8 @@ _MAX_STATES = 0xFFFE
 _PRUNING_METHODS = {"safe": 1, "beam": 2, "heuristic": 3}
 _PRUNING_MARGIN_NATS = 4.0
 _PRESELECTION_TOP = 2
+# The states of a user's own model share no Gaussians, so more must be mixed for each state to have one of its own.
+_GIVEN_PRESELECTION = 12, np.inf
 
 
 @dataclass
@@ -147,7 +149,8 @@ def compile_states(
         "scorer": _scorer_part(kin, len(model.streams), preselects * (2 if settings.gms == "all" else 1), settings),
     }
     if preselects:
-        parts["preselection"] = tables.mixtures_part(small, 8, _PRESELECTION_TOP, settings.top_beam)
+        top, beam = _GIVEN_PRESELECTION if settings.gms_model else (_PRESELECTION_TOP, settings.top_beam)
+        parts["preselection"] = tables.mixtures_part(small, 8, top, beam)
     if preselects and settings.neighbours:
         parts["mixtures"] |= _neighbours(kin, small, settings.neighbours)
     if settings.pruning != "none":
