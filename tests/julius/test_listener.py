@@ -13,6 +13,7 @@ from tests.julius.stand_in import ROOT, file_options, julius, speech, values
 
 PLUGINS = """
 import numpy as np
+from tests.command_line import ZOOM_IN
 from tests.julius.stand_in import speech
 
 def clips(sample_rate):
