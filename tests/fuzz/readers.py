@@ -22,6 +22,7 @@ from julet_host.formats.htk_features import read_htk_features
 from julet_host.formats.ngram import read_ngram
 from julet_host.formats.transcripts import read_transcripts
 from julet_host.formats.word_list import read_word_list
+from julet_host.julius.jconf import parse_options
 from julet_host.model.features import FeatureConfig
 from julet_host.ngram.train import train
 from tests import model_files
@@ -106,6 +107,13 @@ READERS = {
     ),
     "arpa": Reader(read_ngram, {"a.arpa": b"".join(format_arpa(train([["a", "b"], ["b", "b", "a"]], 3)))}),
     "htk-config": Reader(lambda path: read_htk_config(path, FeatureConfig()), {"config": _CONFIG}),
+    "jconf": Reader(
+        lambda path: parse_options(["-C", str(path)]),
+        {
+            "a.jconf": b'-h "my model" # a comment\n-gram a,b -b 400 -lmp 8.0 -2.0\n-input rawfile -C b.jconf\n',
+            "b.jconf": b"-n 3",
+        },
+    ),
     "htk-features": Reader(read_htk_features, {"a.mfc": struct.pack(">iihh6f", 3, 100000, 8, 6, *range(6))}),
     "audio": Reader(
         lambda path: read_audio(path, 16000), {"a.wav": _sound("WAV", "PCM_24"), "b.wav": _sound("WAVEX", "FLOAT")}
