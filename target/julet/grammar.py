@@ -95,6 +95,16 @@ class Search:
         tokens = self._tokens
         return self._sentence(u16(tokens.links, tokens.best_slot(tokens.best)) if tokens.count else 0, None)
 
+    def is_in_sentence(self) -> bool:
+        """Whether the best path has begun a sentence and not finished it."""
+        tokens, history = self._tokens, self._history
+        if not tokens.count or tokens.best == tokens.closing:
+            return False
+        link = u16(tokens.links, tokens.best_slot(tokens.best))
+        if link and u32(history.labels, link) & 1:
+            link = u16(history.previous, link)
+        return link != 0 or not u32(tokens.network.node_label, u32(tokens.nodes, tokens.best)) & 1
+
     def finish(self, end_frame: int, garbage_cost: int) -> list:
         """The best whole sentences, best first. There are none if no path has reached the end of one."""
         kernel, tokens = self.kernel, self._tokens

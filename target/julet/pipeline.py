@@ -82,6 +82,16 @@ class MixedPipeline:
         self.front.sentence_complete = complete
 
 
+def _open_garbage(image: "Image", backend: str, terms: "Any", requests: "Any") -> "Any":
+    garbage = image.bind("garbage", kernels("garbage", backend).Garbage())
+    garbage.model = open_mixtures(image, backend, "garbage_model", terms)
+    garbage.total = 0
+    garbage.state_costs = requests.costs
+    garbage.state = len(requests.listed) - 1
+    requests.listed[garbage.state] = 1  # so that it is never asked of the scorer
+    return garbage
+
+
 def _open_classifier(image: "Image", backend: str, features: "Any") -> "Any":
     classifier = image.bind("classifier", kernels("garbage", backend).Classifier())
     classifier.terms = terms = open_terms(image, backend, features, "classifier_terms")
@@ -97,9 +107,7 @@ def open_pipeline(image: "Image", backend: str, nbest: int, open_front: "Any" = 
         backend = FASTEST  # for the search, which is the same
     terms = open_terms(image, backend, front.features)
     scorer = open_scorer(image, backend, terms, in_float)
-    garbage = image.bind("garbage", kernels("garbage", backend).Garbage())
-    garbage.model = open_mixtures(image, backend, "garbage_model", terms)
-    garbage.total = 0
+    garbage = _open_garbage(image, backend, terms, scorer.requests)
     classifier = _open_classifier(image, backend, front.features) if "classifier" in image.parts() else None
     application = image.fields("application")
     kinds = str(application["searches"], "utf-8").split()

@@ -3,7 +3,7 @@
 from julet.backend import FASTEST
 from julet.image import Image
 from julet.pipeline import open_pipeline
-from julet.rejection import Judge, rate_sentence, rate_words
+from julet.rejection import OTHER_SOUND_PENALTY, Judge, rate_sentence, rate_words
 from julet.result import Result
 
 TYPE_CHECKING = False
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _BYTE_BUFFERS = bytes, bytearray
 _NO_SAMPLES = bytearray(2)
+_PROHIBITIVE = 0x8000
 
 
 class Recognizer:
@@ -35,13 +36,13 @@ class Recognizer:
         verify: bool = True,
     ) -> None:
         self.backend = backend = backend or FASTEST
-        self.reject = reject
         self.image = image = Image(image, FASTEST, verify)
         try:
             self._pipeline, self.searches, self.classifier = open_pipeline(image, backend, nbest, open_front)
             self._judge = Judge(image.fields("judge"), self.classifier)
         except (AttributeError, KeyError) as error:
             raise image.lacks(error)
+        self.reject = reject
         self.scorer = self._pipeline.scorer
         self.front = self._pipeline.front
         self.front.split = int(split)
@@ -50,6 +51,15 @@ class Recognizer:
         self._view: memoryview | None = None
         self._view_item_bytes = 0
         self.reset()
+
+    @property
+    def reject(self) -> bool:
+        return self._pipeline.garbage.state_penalty == OTHER_SOUND_PENALTY
+
+    @reject.setter
+    def reject(self, value: bool) -> None:
+        # Passing over all of an utterance as other sound would leave no sentence to give.
+        self._pipeline.garbage.state_penalty = OTHER_SOUND_PENALTY if value else _PROHIBITIVE
 
     @property
     def sensitivity(self) -> float:
@@ -168,7 +178,11 @@ class Recognizer:
     def _conclude(self) -> Result:
         results = [self._result_of(search) for search in self.searches]
         accepted = [result for result in results if not result.rejected]
-        best = max(accepted or results, key=lambda result: result.confidence)
+        # Dictation accepts anything, so a grammar that accepts goes first.
+        best = max(
+            accepted or results,
+            key=lambda result: result.confidence - self.searches[results.index(result)].rates_itself,
+        )
         best.others = [result for result in results if result is not best]
         if accepted:
             self.front.learn()
@@ -178,9 +192,11 @@ class Recognizer:
         reason = self._judge.objection_to_sound(self.front) if self.reject else None
         if reason:
             return reason
-        if not sentences:
-            return "no words" if search.rates_itself else "incomplete"
-        return self._judge.objection_to_sentence(sentences[0]) if self.reject and not search.rates_itself else None
+        if search.rates_itself:
+            return None if sentences else "no words"
+        if self.reject:
+            return self._judge.objection_to_sentence(sentences[0] if sentences else None, search.is_in_sentence())
+        return None if sentences else "incomplete"
 
     def _result_of(self, search: "Any") -> Result:
         front, pipeline = self.front, self._pipeline

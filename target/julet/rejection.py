@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from julet.result import Sentence
 
 STRETCH_ALLOWANCE = 192  # how much more than the garbage model a frame may cost before a poor stretch grows
+OTHER_SOUND_PENALTY = 108  # with less, the garbage state takes noisy words; with more, words take other talk
 _EVEN_WORD_MARGIN = -96  # confidence is a half at these margins
-_EVEN_SENTENCE_MARGIN = -164
+_EVEN_SENTENCE_MARGIN = -144
 _MARGIN_SCALE = 64  # and three quarters this far above them
 _INCOMPLETE_SHORTFALL = 1920
 
@@ -29,14 +30,21 @@ def _confidence(lead: int) -> float:
 
 
 def _doubt(sentence: "Sentence", front: "Any") -> int:
-    """What else speaks against a sentence. The caps let a clear command through although someone talks before it."""
-    doubt = min(sentence.worst_stretch // 50, 192)  # part of the audio fits nothing in the grammar
-    doubt += min(sentence.shortfall // 40, 128)  # an unfinished sentence fits better
+    """What else speaks against a sentence."""
+    doubt = min(sentence.shortfall // 40, 128)  # an unfinished sentence fits better
     doubt += 1280 // max(front.speech_frames, 1)  # so little speech may fit by chance
-    if front.speech_frames < front.frames:  # the front end tells speech from silence
-        unexplained = front.speech_frames - sum([word.end_frame - word.first_frame for word in sentence.words])
-        doubt += min(max(unexplained - 20, 0) * 5 // 2, 128)
-    return doubt
+    stretch_doubt = min(sentence.worst_stretch // 50, 192)  # part of the audio fits nothing in the grammar
+    if front.speech_frames == front.frames:  # the front end does not tell speech from silence
+        return doubt + stretch_doubt
+    path, words, loudest = sentence.path, sentence.words, front.endpointer.loudest
+    unexplained = front.speech_frames - sum([word.end_frame - word.first_frame for word in words])
+    inside = loudest(words[0].first_frame, words[-1].end_frame)
+    outside = max(loudest(path[0].first_frame, words[0].first_frame), loudest(words[-1].end_frame, path[-1].end_frame))
+    if unexplained > 60 and 16 * outside < 7 * inside:
+        return doubt + 80  # the other speech is 7 dB quieter, so it is talk in the background
+    if 4 * outside > 3 * inside:
+        doubt += 64
+    return doubt + stretch_doubt + min(max(unexplained - 20, 0) * 5 // 2, 128)
 
 
 def rate_words(sentence: "Sentence") -> None:
@@ -74,9 +82,10 @@ class Judge:
                 return "sounds like " + unwanted
         return None
 
-    def objection_to_sentence(self, sentence: "Sentence") -> str | None:
-        if not sentence.words:
+    def objection_to_sentence(self, sentence: "Sentence | None", is_in_sentence: bool) -> str | None:
+        if sentence and not sentence.words:
             return "no words"
-        if round(1000 * sentence.confidence) >= round(1000 * (1 - self.sensitivity)):
+        if sentence and round(1000 * sentence.confidence) >= round(1000 * (1 - self.sensitivity)):
             return None
-        return "incomplete" if sentence.shortfall > _INCOMPLETE_SHORTFALL else "low confidence"
+        trails = not sentence or sentence.shortfall > _INCOMPLETE_SHORTFALL
+        return "incomplete" if trails and is_in_sentence else "low confidence"

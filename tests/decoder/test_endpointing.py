@@ -177,7 +177,9 @@ def test_ten_minutes_without_a_pause_are_cut_and_marked():
     pieces = [(each.frames, front_end.cut) for each in utterances(front_end, talk)]
     assert [(len(frames), cut) for frames, cut in pieces[:-1]] == [(4000, 1)] * 14
     assert np.array_equal(np.concatenate([frames for frames, _ in pieces]), np.arange(pieces[-1][0][-1] + 1))
-    assert [result.cut for result in heard(talk[: 7 * RATE], "--longest-ms", "3000", split=True)][:3] == [1, 1, 0]
+    # Without the decoder's evidence, which would end an utterance after its sentence.
+    results = heard(talk[: 7 * RATE], "--longest-ms", "3000", "--hesitation-ms", "0", split=True)
+    assert [result.cut for result in results][:3] == [1, 1, 0]
 
 
 def test_an_hour_of_noise_takes_no_memory_and_leaves_it_listening():

@@ -100,11 +100,20 @@ def test_confidence_is_low_for_other_speech_even_if_the_grammar_has_one_phrase(t
     right, other = hear(image, say("aeo")), hear(image, say("aio"))
     assert (right.rejected, other.rejected) == (None, "low confidence")
     assert other.confidence < 0.3 and right.confidence > 0.6
-    assert other.words[0].confidence < right.words[0].confidence
-    assert hear(image, say("aio"), reject=False).rejected is None
-    lenient = Recognizer(image, split=False)
-    lenient.sensitivity = 1
-    assert next(recognize_samples(lenient, say("aio"))).rejected is None
+    forced = hear(image, say("aio"), reject=False)
+    assert forced.rejected is None and forced.words[0].confidence < right.words[0].confidence
+    strict = Recognizer(image, split=False)
+    strict.sensitivity = 0
+    assert next(recognize_samples(strict, say("aeo"))).rejected == "low confidence"
+
+
+def test_talk_before_a_command_is_not_taken_for_words(tmp_path):
+    image = tone_image(jsgf(tmp_path, "public <s> = [iu] aeoeaeoea;"), endpointing="level")
+    talk = say("iyoyiyoyiyoyiy", 1, edge_s=0) // 4
+    samples = np.concatenate([hiss(0.4), talk, say("aeoeaeoea", edge_s=0), hiss(0.4)])
+    result = hear(image, samples)
+    assert result.text == "aeoeaeoea" and result.words[0].start == pytest.approx(2.36, abs=0.05)
+    assert hear(image, samples, reject=False).text != result.text
 
 
 @pytest.mark.parametrize(
@@ -127,8 +136,8 @@ def sound_classes(**phones):
 
 def test_rejection_by_the_users_own_gmms(tmp_path):
     grammar, classes = jsgf(tmp_path, "public <s> = a | y;"), sound_classes(voice="a", whistle="y")
-    image = tone_image(grammar, gmm=classes, gmm_reject=("whistle",))
-    assert [hear(image, say(word, phone_s=0.3)).rejected for word in "ay"] == [None, "sounds like whistle"]
+    image = tone_image(grammar, gmm=classes, gmm_reject=("whistle",), endpointing="level")
+    assert [hear(image, say(word, phone_s=0.25)).rejected for word in "ay"] == [None, "sounds like whistle"]
     with pytest.raises(InputError, match="cough, which no GMM has; its classes are voice, whistle"):
         tone_image(grammar, gmm=classes, gmm_reject=("cough",))
 

@@ -10,6 +10,7 @@ from julet_host.compile.front_end import compile_front_end
 from julet_host.compile.grammar_search import GrammarSearch
 from julet_host.compile.image import Part, write_image
 from julet_host.compile.mixture_set import Monophone
+from julet_host.compile.network import GARBAGE_STATE
 from julet_host.compile.rejection import rejection_parts
 from julet_host.compile.settings import Settings
 from julet_host.model.acoustic import AcousticModel
@@ -77,16 +78,18 @@ class Linker:
 
     def link(self, settings: Settings) -> bytes:
         states = self._states(settings.acoustic)
+        slots = self._state_slots()
+        numbers = states.numbers | {GARBAGE_STATE: slots}
         most_requests = sum(search.most_requests(settings) for search in self._searches)
         parts = {
             "application": self._application_part(settings, states.frame_nats),
             **self._front_end(settings.front_end, settings.acoustic.keep_float),
             **states.parts,
-            "requests": requests_part(self._state_slots(), most_requests),
+            "requests": requests_part(slots + 1, most_requests),
             **rejection_parts(self._model, settings.rejection),
         }
         for number, search in enumerate(self._searches):
-            parts |= {f"s{number}_{name}": part for name, part in search.parts(states.numbers, settings).items()}
+            parts |= {f"s{number}_{name}": part for name, part in search.parts(numbers, settings).items()}
         return write_image(parts)
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from julet_host.compile.network import END, Arcs, PhoneNetwork, Unit
+from julet_host.compile.network import ANY_SOUND, END, Arcs, PhoneNetwork, Unit
 from julet_host.compile.spoken_graph import SpokenArc, SpokenGraph
 from julet_host.model.acoustic import Hmm, Position
 
@@ -47,7 +47,8 @@ class ContextExpander:
 
     def _context(self, phone: str) -> str:
         """To its neighbours a noise is a pause."""
-        return (self._silences.pause or self._silences.end) if phone in self._silences.fillers else phone
+        is_noise = phone == ANY_SOUND or phone in self._silences.fillers
+        return (self._silences.pause or self._silences.end) if is_noise else phone
 
     def _index(self, graph: SpokenGraph, state: int) -> dict[str, list[SpokenArc]]:
         index = defaultdict(list)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from julet.kernels.endpointer import PEAK_BLOCKS
 from julet_host.compile import analysis
 from julet_host.compile.front_noise import denoiser_part, noise_floor_part
 from julet_host.compile.front_spectrum import log_units, spectrum_part
@@ -82,6 +83,7 @@ def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: i
         "marks": Arena(capacity),
         "peaks": Arena(2 * capacity),
         "clips": Arena(capacity),
+        "block_peaks": Arena(2 * PEAK_BLOCKS),
     }
 
 

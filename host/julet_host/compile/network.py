@@ -13,6 +13,8 @@ from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel, Hmm, Position
 
 END = -1  # in place of a unit: the end of the sentence
+ANY_SOUND = "<any>"  # in place of a phone: the garbage model
+GARBAGE_STATE = -1
 MAX_NODES = 1 << 22
 MAX_TOKENS = 0x7FFF
 _ARC_COSTS = 255
@@ -39,6 +41,9 @@ class PhoneNetwork:
 
     def hmm(self, phone: str, left: str, right: str, position: Position) -> Hmm:
         """The model's HMM for a phone in context. Its states are kept in the image."""
+        if phone == ANY_SOUND:
+            silence = self.hmm(self.model.silences.end, left, right, position)
+            return Hmm((GARBAGE_STATE,) * len(silence.states), silence.transitions)
         key = phone, left, right, position
         if key not in self._hmms:
             self._hmms[key] = hmm = self.model.find(*key)

@@ -8,6 +8,7 @@ import numpy as np
 
 from julet_host.compile.costs import to_cost
 from julet_host.compile.labels import LabelTable
+from julet_host.compile.network import ANY_SOUND
 from julet_host.compile.settings import SearchSettings
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
@@ -16,6 +17,7 @@ from julet_host.model.lexicon import Lexicon, Pronunciation
 
 MAX_WORD_PHONES = 200
 
+_OTHER_SOUND_NATS = 60  # so much that it pays only for long sounds, and cannot swallow half of a wrong word
 _MAX_SKIPPABLE = 6  # phones in one word; each doubles its pronunciations
 
 
@@ -48,7 +50,7 @@ class Speller:
         self._silences = silences = model.silences
         self._labels = labels
         self._settings = settings
-        self._silent = frozenset(silences.phones)
+        self._silent = frozenset((*silences.phones, ANY_SOUND))
         self._skip_chance = {phone: model.skip_chance(phone) for phone in model.phones}
 
     def forms(self, word: str, pronunciation: Pronunciation) -> list[tuple[tuple[str, ...], float]]:
@@ -92,6 +94,10 @@ class Speller:
         fillers = self._silences.fillers if self._settings.pauses else ()
         return [self._pause(phone, self._settings.filler_penalty, state) for phone in fillers]
 
+    def _other_sound(self, state: int) -> list[SpokenArc]:
+        """Before and after the sentence there may be anything, such as other people's talk."""
+        return [self._pause(ANY_SOUND, _OTHER_SOUND_NATS, state)] if self._settings.pauses else []
+
     def spell(self, grammar: Grammar, lexicon: Lexicon, number: int) -> SpokenGraph:
         words = [
             [spoken for arc in arcs for spoken in self._word_arcs(arc.label, arc.cost, arc.target, lexicon, number)]
@@ -116,7 +122,12 @@ class Speller:
         words = [arc for arc in graph.arcs[0] if not arc.label & 1]
         waiting = graph.start = graph.new_state()
         silence = self._pause(self._silences.start, 0, waiting)
-        graph.arcs[waiting] = [*words, *([silence] if self._settings.pauses else []), *self._noises(waiting)]
+        graph.arcs[waiting] = [
+            *words,
+            *([silence] if self._settings.pauses else []),
+            *self._noises(waiting),
+            *self._other_sound(waiting),
+        ]
         if self._settings.edge_silence == "required" or not self._settings.pauses:
             graph.start = graph.new_state()
             graph.arcs[graph.start] = [silence, *(words if self._settings.edge_silence == "optional" else [])]
@@ -126,7 +137,11 @@ class Speller:
         for state, cost in graph.finals.items():
             graph.arcs[state].append(self._pause(self._silences.end, 0, closed)._replace(cost=cost))
         if self._settings.pauses:
-            graph.arcs[closed] = [self._pause(self._silences.end, 0, closed), *self._noises(closed)]
+            graph.arcs[closed] = [
+                self._pause(self._silences.end, 0, closed),
+                *self._noises(closed),
+                *self._other_sound(closed),
+            ]
         graph.finals = {closed: 0} | (graph.finals if self._settings.edge_silence == "optional" else {})
 
 

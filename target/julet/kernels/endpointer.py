@@ -15,6 +15,9 @@ KEPT = const(1)  # marks of a frame
 SPOKEN = const(2)
 MUTED = const(4)  # digital silence
 
+PEAK_BLOCKS = const(128)
+
+_BLOCK_SHIFT = const(4)
 _REWIND_AT = const(1 << 29)  # frame numbers start again after two months, before they outgrow a small integer
 
 
@@ -39,6 +42,7 @@ class Endpointer:
     marks: ptr8
     peaks: ptr16
     clips: ptr8
+    block_peaks: ptr16  # a ring with the highest peak of the speech in each block of frames
     written: int
     read: int
     kept_end: int  # the frame after the last one kept
@@ -111,6 +115,12 @@ class Endpointer:
                 self._retract()
         marks[slot] = (SPOKEN if verdict else 0) if peak else MUTED
         peaks[slot] = peak
+        block_peaks = ptr16(self.block_peaks)
+        block = (int(self.written) >> _BLOCK_SHIFT) % PEAK_BLOCKS
+        if int(self.written) & ((1 << _BLOCK_SHIFT) - 1) == 0:
+            block_peaks[block] = 0
+        if verdict and peak > block_peaks[block]:
+            block_peaks[block] = peak
         ptr8(self.levels)[slot] = level
         clips[slot] = clipped if clipped < 255 else 255
         written = int(self.written) + 1
@@ -260,3 +270,15 @@ class Endpointer:
         if peaks[slot] > int(self.peak):
             self.peak = peaks[slot]
         return is_speech
+
+    @micropython.viper
+    def loudest(self, first: int, end: int) -> int:
+        """The highest peak of the speech in the whole blocks between two frames, as far back as the ring goes."""
+        block_peaks = ptr16(self.block_peaks)
+        end >>= _BLOCK_SHIFT
+        first = (first + (1 << _BLOCK_SHIFT) - 1) >> _BLOCK_SHIFT
+        highest = 0
+        for block in range(first if first > end - PEAK_BLOCKS else end - PEAK_BLOCKS, end):
+            if block_peaks[block % PEAK_BLOCKS] > highest:
+                highest = block_peaks[block % PEAK_BLOCKS]
+        return highest

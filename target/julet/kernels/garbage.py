@@ -5,6 +5,7 @@ from julet.kernels.mixtures import Mixtures
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 _END = const(0xFFFF)
+_COST_MAX = const(0x7FFF)
 _TOTAL_MAX = const(0x20000000)
 _WEIGHT_SHIFT = const(3)
 
@@ -21,6 +22,9 @@ class Garbage:
     stride: int
     sums: ptr16  # for each state
     total: int  # since the utterance began
+    state_costs: ptr16  # the scorer's
+    state: int  # one more than the model has, by which a path passes other sound before and after the sentence
+    state_penalty: int  # for each frame in it, up to 0x8000
 
     @micropython.viper
     def step(self) -> int:
@@ -46,9 +50,11 @@ class Garbage:
         for state in range(states):
             if sums[state] + weights[row + state] < best:
                 best = sums[state] + weights[row + state]
+        cost += best << _WEIGHT_SHIFT
+        ptr16(self.state_costs)[int(self.state)] = cost + int(self.state_penalty) if cost < _COST_MAX else _COST_MAX
         before = int(self.total)
         if before < _TOTAL_MAX:
-            self.total = before + (cost + (best << _WEIGHT_SHIFT)) * int(self.stride)
+            self.total = before + cost * int(self.stride)
         return before
 
 
