@@ -9,7 +9,7 @@ from julet_host.compile.settings import Settings
 from julet_host.describe import ram_bytes
 from julet_host.errors import InputError
 
-_GAUSSIANS = (256, 192, 128, 96, 80, 64, 56, 48, 44, 40, 36, 32, 28, 24, 20, 16, 12, 8, 4, 2, 1)
+_GAUSSIANS = (256, 192, 128, 96, 80, 64, 56, 48, 44, 40, 38, 36, 32, 28, 24, 20, 16, 12, 8, 4, 2, 1)
 _SMALL_CODEBOOK = 48  # a board that needs codebooks this small is also short of RAM and time
 _SMALL_MAX_ACTIVE = 120
 _POOL_SHARES = tuple(0.9**step for step in range(22))
@@ -26,6 +26,9 @@ def _with_gaussians(settings: Settings, count: int) -> Settings:
     if count <= _SMALL_CODEBOOK:
         max_active = max(min(search.max_active, _SMALL_MAX_ACTIVE), search.max_active * 3 // 5)
         search = replace(search, stride=max(search.stride, 2), max_active=max_active)
+    if search.stride > settings.search.stride:
+        # Some of the time saved goes to a wider selection, which wins back most of the accuracy.
+        acoustic = replace(acoustic, gms_states=acoustic.gms_states * 3 // 2, gms_beam=acoustic.gms_beam * 1.5)
     return replace(settings, acoustic=acoustic, search=search)
 
 
@@ -68,12 +71,12 @@ def fit(linker: Linker, settings: Settings, flash_budget: int | None, ram_budget
 
 
 def concessions(wanted: Settings, fitted: Settings, dictates: bool) -> list[str]:
-    """What `fit` gave up, as the flags that would do the same."""
+    """What `fit` changed, as the flags that would do the same."""
     groups = ["acoustic", "search", *(["dictation"] if dictates else [])]
     pairs = [(vars(getattr(wanted, group)), vars(getattr(fitted, group))) for group in groups]
     return [
         f"{name.replace('_', '-')} {before[name]} -> {value}"
         for before, after in pairs
         for name, value in after.items()
-        if isinstance(value, int) and value != before[name]
+        if isinstance(value, int | float) and value != before[name]
     ]

@@ -15,6 +15,17 @@ from julet_host.model.lexicon import Lexicon
 
 _MS_PER_LINK = 250  # of one path through the longest utterance
 _MAX_LINKS = 0xFFFF
+_LONG_SENTENCE = 64  # words
+
+
+def _most_words(grammar: Grammar) -> int:
+    """In one sentence, counted no further than makes a difference to the history's size."""
+    states = {0}
+    for words in range(_LONG_SENTENCE):
+        states = {arc.target for state in states for arc in grammar.arcs[state]}
+        if not states:
+            return words
+    return _MAX_LINKS
 
 
 class GrammarSearch:
@@ -25,6 +36,7 @@ class GrammarSearch:
     def __init__(self, model: AcousticModel, grammars: list[tuple[Grammar, Lexicon]], settings: Settings) -> None:
         self._names = [grammar.name for grammar, _ in grammars]
         self._words = len({word for _, lexicon in grammars for word in lexicon})
+        self._most_words = max(_most_words(grammar) for grammar, _ in grammars)
         self._labels = LabelTable(settings.search.keep_phones)
         speller = Speller(model, self._labels, settings.search)
         graphs = [speller.spell(grammar, lexicon, number) for number, (grammar, lexicon) in enumerate(grammars)]
@@ -41,7 +53,8 @@ class GrammarSearch:
 
     def parts(self, state_numbers: dict[int, int], settings: Settings) -> dict[str, Part]:
         search = settings.search
-        links = min(_MAX_LINKS, search.max_active + settings.front_end.longest_ms // _MS_PER_LINK + 64)
+        one_path = min(2 * self._most_words + 1, settings.front_end.longest_ms // _MS_PER_LINK)
+        links = min(_MAX_LINKS, search.max_active + one_path + 64)
         return {
             "search": {
                 "grammars": len(self._names),
