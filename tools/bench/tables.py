@@ -1,13 +1,15 @@
 """The tables of docs/performance.md. Each function measures one, and returns its rows, the heading first."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from julet import Recognizer
 from julet.image import Image
-from julet_host import english
+from julet_host import cli, english
 from julet_host.decode import recognize_samples
 from tools.bench import tasks
 from tools.bench.peer import pocketsphinx
@@ -127,6 +129,32 @@ def listening() -> Rows:
     ]
 
 
+def endurance() -> Rows:
+    """The same five minutes of orders over and over, so that only a leak could raise the peak."""
+    orders = np.resize(np.concatenate([samples_of(path) for path in COFFEE.recordings.files]), 300 * SAMPLE_RATE)
+    rows = [["Stream", "Peak RAM, bytes", "M/s"]]
+    for repeats in 2, 12:
+        cost = emulate(built(COFFEE).image, [np.tile(orders, repeats)], split=True)
+        rows.append([f"{5 * repeats} minutes", f"{cost.ram_bytes:,}", f"{cost.millions_a_second:.1f}"])
+    return rows
+
+
+def adaptation() -> Rows:
+    """Adapts on every second clip and tests on the rest. The transcripts are julet's own of the clean clips."""
+    heard = [{"file": f"{Path(r['file']).stem}.wav", "text": r["text"]} for r in on_host(COFFEE, reject=False).results]
+    halves = scratch() / "adapt.jsonl", scratch() / "held-out.jsonl"
+    for first, path in enumerate(halves):
+        path.write_text("\n".join(map(json.dumps, heard[first::2])), encoding="utf-8")
+    rows = [["Noise at 6 dB", "Before", "Adapted"]]
+    for name in STREET_NOISES:
+        held_out, model = replace(noisy(COFFEE.recordings, name, 6), labels=halves[1]), scratch() / f"{name}.jam"
+        if cli.main(["adapt", str(held_out.folder), "--labels", str(halves[0]), "-o", str(model)]):
+            raise SystemExit("adaptation failed")
+        runs = [on_host(task, held_out, False) for task in (COFFEE, COFFEE.with_flags("--am", str(model)))]
+        rows.append([name, *(run.error_rate for run in runs)])
+    return rows
+
+
 def selection() -> Rows:
     compared = tasks.JAPANESE_5000, DICTATION
     rows = [["Method", *(heading for task in compared for heading in (task.name, "M/s"))]]
@@ -199,5 +227,17 @@ def names() -> Rows:
 
 TABLES: dict[str, Callable[[], Rows]] = {
     table.__name__: table
-    for table in (applications, host, noise, listening, selection, dictation, boards, julius, names)
+    for table in (
+        applications,
+        host,
+        noise,
+        adaptation,
+        listening,
+        endurance,
+        selection,
+        dictation,
+        boards,
+        julius,
+        names,
+    )
 }
