@@ -23,8 +23,9 @@ def plot_accuracy_against_cost(tasks: dict[str, list[Point]]) -> None:
         for point, marker in zip(points, _MARKERS, strict=True):
             axes.plot(point.millions_a_second, point.accuracy, marker, markersize=9, label=point.method)
         axes.set(title=task, xlabel="M instructions a second, emulated Cortex-M7", ylabel="Word accuracy, %")
-        axes.set_xlim(left=0)
-        axes.margins(0.15)
+        accuracies = [point.accuracy for point in points]
+        axes.set_xlim(0, 1.1 * max(point.millions_a_second for point in points))
+        axes.set_ylim(min(accuracies) - 2, max(accuracies) + 2)
         axes.grid(alpha=0.3)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "julet"}):

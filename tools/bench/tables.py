@@ -156,17 +156,16 @@ def adaptation() -> Rows:
 
 
 def selection() -> Rows:
-    compared = tasks.JAPANESE_5000, DICTATION
-    rows = [["Method", *(heading for task in compared for heading in (task.name, "M/s"))]]
-    points: dict[str, list[Point]] = {task.name: [] for task in compared}
+    """Dictation's cost is given for pass 1 too, since without selection pass 2 works in another way."""
+    japanese, first_pass = tasks.JAPANESE_5000, f"{DICTATION.name} (cost of pass 1)"
+    rows = [["Method", japanese.name, "M/s", DICTATION.name, "M/s, pass 1", "M/s, both passes"]]
+    points: dict[str, list[Point]] = {japanese.name: [], first_pass: []}
     for method, flags in _SELECTIONS.items():
-        rows.append([method])
-        for task in compared:
-            variant = task.with_flags(*flags)
-            rows[-1] += [quality(variant), _rate(variant)]
-            points[task.name].append(
-                Point(method, on_board(variant).millions_a_second, 100 - on_host(variant).scores["wer"])
-            )
+        words, dictated = japanese.with_flags(*flags), DICTATION.with_flags(*flags)
+        one_pass = dictated.with_flags("--passes", "1")
+        rows.append([method, quality(words), _rate(words), quality(dictated), _rate(one_pass), _rate(dictated)])
+        for name, costed, scored in (japanese.name, words, words), (first_pass, one_pass, dictated):
+            points[name].append(Point(method, on_board(costed).millions_a_second, 100 - on_host(scored).scores["wer"]))
     plot_accuracy_against_cost(points)
     return rows
 
