@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from julet_host.compile.application import grammar_searches, link
+from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.front_end import BATCH
 from julet_host.compile.settings import Settings
 from julet_host.extract import extract_features, make_front_end
@@ -82,4 +82,4 @@ def tone_settings(**choices):
 def tone_image(*grammars, **choices):
     settings = tone_settings(**choices)
     searches = grammar_searches(tone_model(), [(grammar, spelt(grammar.places)) for grammar in grammars], settings)
-    return link(tone_model(), searches, settings)
+    return Linker(tone_model(), searches).link(settings)

@@ -7,7 +7,7 @@ import pytest
 
 from julet import Recognizer
 from julet.result import COST_PER_NAT
-from julet_host.compile.application import grammar_searches, link
+from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.settings import NO_BEAM, AcousticSettings, SearchSettings, Settings
 from julet_host.model.acoustic import AcousticModel, Codebook, Hmm, Silences, State, position_in_word
 from julet_host.model.features import FeatureConfig
@@ -86,7 +86,7 @@ def exhaustive(model, grammar, vectors):
 def search(model, grammar, vectors, backend, nbest, pauses=False):
     lexicon = {word: [Pronunciation(tuple(phones)) for phones in SAID[word]] for word in grammar.places}
     settings = Settings(acoustic=ACOUSTIC, search=SearchSettings(**vars(SEARCH) | {"pauses": pauses}))
-    image = link(model, grammar_searches(model, [(grammar, lexicon)], settings), settings)
+    image = Linker(model, grammar_searches(model, [(grammar, lexicon)], settings)).link(settings)
     recognizer = Recognizer(image, backend, split=False, reject=False, nbest=nbest, open_front=Replay)
     recognizer.front.load(vectors)
     left_out = len(vectors) * recognizer.image.fields("application")["frame_millinats"] / 1000

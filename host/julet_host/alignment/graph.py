@@ -55,7 +55,7 @@ def _slots(model: AcousticModel, words: Sequence[Sequence[Pronunciation]], pause
     slots: list[Slot] = []
     for index in range(len(words) + 1):
         edge = silences.start if index == 0 else silences.end if index == len(words) else None
-        phone = edge or (pauses and (silences.pause or silences.end))
+        phone = edge or (pauses and silences.between_words)
         if phone and not any(is_silent[max(index - 1, 0) : index + 1]):
             slots.append(Slot(None, [Pronunciation((phone,), "", 0 if edge else -_PAUSE_PENALTY_NATS)]))
         if index < len(words):

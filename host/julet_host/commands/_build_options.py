@@ -1,15 +1,12 @@
 """The flags that tune an image's acoustic scoring and search. Each is a field of the same name in the settings."""
 
 import argparse
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
 
 from julet_host.commands._numbers import within
 from julet_host.compile.network import MAX_TOKENS
 from julet_host.compile.settings import NO_BEAM, AcousticSettings, SearchSettings
-
-_Settings = TypeVar("_Settings", bound=Any)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,12 +42,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--reject-below-db", type=within(-100, 0), metavar="DBFS", help="reject what peaks lower than this")
     add("--gmm", dest="gmm_path", type=Path, metavar="HMMDEFS", help="a GMM for each class of sound, in HTK format")
     add("--gmm-reject", type=lambda text: tuple(text.split(",")), metavar="A,B", help="the classes to reject")
-
-
-def overridden(settings: _Settings, args: argparse.Namespace) -> _Settings:
-    """`settings` with the fields that the command line gives."""
-    given = {field.name: getattr(args, field.name, None) for field in fields(settings)}
-    return replace(settings, **{name: value for name, value in given.items() if value is not None})
 
 
 def without_pruning(acoustic: AcousticSettings, search: SearchSettings) -> tuple[AcousticSettings, SearchSettings]:

@@ -1,10 +1,11 @@
 """The flags that say how an HTK or Julius model's features were made."""
 
 import argparse
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 from julet_host.commands._numbers import within
+from julet_host.commands._overrides import overridden
 from julet_host.errors import InputError
 from julet_host.formats.htk_config import read_htk_config
 from julet_host.model.features import FeatureConfig
@@ -57,6 +58,4 @@ def features_from(args: argparse.Namespace, features: FeatureConfig) -> FeatureC
             window_samples=features.window_samples * args.sample_rate // features.sample_rate,
             shift_samples=features.shift_samples * args.sample_rate // features.sample_rate,
         )
-    given = {field.name: getattr(args, field.name, None) for field in fields(FeatureConfig)}
-    given["warp"] = args.warp and tuple(args.warp)
-    return replace(features, **{name: value for name, value in given.items() if value is not None})
+    return overridden(features, args, warp=args.warp and tuple(args.warp))

@@ -1,10 +1,10 @@
 """The flags that say how an image listens."""
 
 import argparse
-from dataclasses import fields, replace
 from pathlib import Path
 
 from julet_host.commands._numbers import within
+from julet_host.commands._overrides import overridden
 from julet_host.compile.front_end import BATCH, MAX_LOOKAHEAD_MS, MAX_UTTERANCE_MS, FrontEndSettings
 from julet_host.formats.noise_spectrum import read_noise_spectrum
 from julet_host.formats.sincos_table import read_sincos
@@ -49,10 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_from(args: argparse.Namespace, base: FrontEndSettings | None = None) -> FrontEndSettings:
-    given = {field.name: getattr(args, field.name, None) for field in fields(FrontEndSettings)}
+    converted: dict[str, object] = {}
     if args.noise_spectrum:
-        given |= {"noise_spectrum": read_noise_spectrum(args.noise_spectrum), "denoise": args.denoise is not False}
+        converted |= {"noise_spectrum": read_noise_spectrum(args.noise_spectrum), "denoise": args.denoise is not False}
     if args.sincos:
-        given["sincos"] = read_sincos(args.sincos)
+        converted["sincos"] = read_sincos(args.sincos)
     base = BATCH if args.batch else base or FrontEndSettings()
-    return replace(base, **{name: value for name, value in given.items() if value is not None})
+    return overridden(base, args, **converted)

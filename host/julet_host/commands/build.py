@@ -16,6 +16,7 @@ from julet.image import Image
 from julet_host.commands import _build_options, _dictation_options, _front_end_options, _model_options
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import byte_size
+from julet_host.commands._overrides import overridden
 from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
 from julet_host.compile.presets import dictation_preset, grammar_preset
@@ -80,13 +81,13 @@ def _settings(args: argparse.Namespace, defaults: Settings) -> Settings:
     acoustic, search = defaults.acoustic, defaults.search
     if args.no_pruning:
         acoustic, search = _build_options.without_pruning(acoustic, search)
-    acoustic, search = _build_options.overridden(acoustic, args), _build_options.overridden(search, args)
+    acoustic, search = overridden(acoustic, args), overridden(search, args)
     if args.gshmm:
         acoustic = replace(acoustic, gms_model=read_acoustic_model(args.gshmm))
     if args.addlog_path:
         acoustic = replace(acoustic, addlog=read_addlog(args.addlog_path))
-    dictation = _build_options.overridden(defaults.dictation, args)
-    rejection = _build_options.overridden(defaults.rejection, args)
+    dictation = overridden(defaults.dictation, args)
+    rejection = overridden(defaults.rejection, args)
     if args.gmm_path:
         rejection = replace(rejection, gmm=read_acoustic_model(args.gmm_path))
     front_end = _front_end_options.settings_from(args, defaults.front_end)
@@ -118,8 +119,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("say what to recognise: give --grammar, --words or --lm")
     image = build_image(args, _read_grammars(args), _model_options.model_from(args))
     write_file(args.output, image)
-    if "front_spectrum" not in Image(image).parts():
+    opened = Image(image)
+    if "front_spectrum" not in opened.parts():
         warn("julet cannot compute this model's features from audio, so the image takes only HTK feature files")
-    sizes = f"{len(image) / 1024:.0f} KB of flash, at most {ram_bytes(Image(image)) / 1024:.0f} KB of RAM"
+    sizes = f"{len(image) / 1024:.0f} KB of flash, at most {ram_bytes(opened) / 1024:.0f} KB of RAM"
     print(f"{args.output}: {sizes}", file=sys.stderr)
     return 0

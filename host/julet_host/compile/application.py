@@ -91,7 +91,3 @@ class Linker:
         for number, search in enumerate(self._searches):
             parts |= {f"s{number}_{name}": part for name, part in search.parts(numbers, settings).items()}
         return write_image(parts)
-
-
-def link(model: AcousticModel, searches: Sequence[Search], settings: Settings) -> bytes:
-    return Linker(model, searches).link(settings)

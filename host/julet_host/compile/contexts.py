@@ -46,9 +46,7 @@ class ContextExpander:
         return self._junctions.get(following, following)  # type: ignore[arg-type]  # anything else is arcs already
 
     def _context(self, phone: str) -> str:
-        """To its neighbours a noise is a pause."""
-        is_noise = phone == ANY_SOUND or phone in self._silences.fillers
-        return (self._silences.pause or self._silences.end) if is_noise else phone
+        return self._silences.between_words if phone == ANY_SOUND else self._silences.as_context(phone)
 
     def _index(self, graph: SpokenGraph, state: int) -> dict[str, list[SpokenArc]]:
         index = defaultdict(list)

@@ -36,7 +36,7 @@ class DictationSearch:
         self._pauses, self._item_count = len(pauses), len(items)
         silences = model.silences
         used = sorted({phone for item in items for phone in item.phones})
-        contexts = {phone: (silences.pause or silences.end) if phone in silences.fillers else phone for phone in used}
+        contexts = {phone: silences.as_context(phone) for phone in used}
 
         unigrams = (ngram.first_pass or ngram).levels[0].log_probabilities
         weight = settings.dictation.lm_weight

@@ -110,7 +110,7 @@ class Speller:
         closes_itself = all(graph.is_silent(arc) for arcs in graph.arcs for arc in arcs if arc.target in graph.finals)
         if self._settings.pauses:
             for state in {arc.target for arcs in graph.arcs for arc in arcs if graph.arcs[arc.target]}:
-                pause = self._pause(self._silences.pause or self._silences.end, self._settings.pause_penalty, state)
+                pause = self._pause(self._silences.between_words, self._settings.pause_penalty, state)
                 graph.arcs[state] += [pause, *self._noises(state)]
         if not opens_itself:
             self._add_opening(graph)

@@ -58,6 +58,14 @@ class Silences:
     def phones(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(phone for phone in (self.start, self.end, self.pause, *self.fillers) if phone))
 
+    @property
+    def between_words(self) -> str:
+        return self.pause or self.end
+
+    def as_context(self, phone: str) -> str:
+        """To its neighbours a noise is a pause."""
+        return self.between_words if phone in self.fillers else phone
+
 
 def consecutive_streams(widths: Sequence[int]) -> list[tuple[int, ...]]:
     return [tuple(range(end - width, end)) for width, end in zip(widths, accumulate(widths), strict=True)]

@@ -4,11 +4,11 @@ It uses the unquantised model if the image has it (`--keep-float`), and else the
 """
 
 import math
-import struct
 from array import array
 
 from julet.float32.arrays import FLOAT, np
 from julet.result import COST_PER_NAT
+from julet.tables import u16, u32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -49,8 +49,8 @@ class _Quantised:
 
     def gaussians(self, book: int, size: int, dimensions: list) -> tuple:
         mixtures = self._mixtures
-        first = struct.unpack_from("<I", mixtures["book_codes"], 4 * book)[0]
-        lanes = struct.unpack_from("<H", mixtures["stream_lanes"], 2 * (book % mixtures["streams"]))[0]
+        first = u32(mixtures["book_codes"], book)
+        lanes = u16(mixtures["stream_lanes"], book % mixtures["streams"])
         words = [
             dimension * _CODEWORDS + mixtures["codes"][first + gaussian * lanes + lane] % _CODEWORDS
             for gaussian in range(size)
@@ -60,7 +60,7 @@ class _Quantised:
 
     def weights(self, state: int, width: int) -> "Any":
         table = self._mixtures["weights"]
-        row = struct.unpack_from("<I", self._mixtures["state_weights"], 4 * state)[0]
+        row = u32(self._mixtures["state_weights"], state)
         if self._mixtures["nibbles"]:
             return [self._weights[table[row + (place >> 1)] >> 4 * (place & 1) & 0xF] for place in range(width)]
         return [self._weights[index] for index in table[row : row + width]]
@@ -71,7 +71,7 @@ class _Unquantised:
         self._fields = fields
 
     def _floats(self, table: str, starts: str, index: int, count: int) -> array:
-        first = struct.unpack_from("<I", self._fields[starts], 4 * index)[0]
+        first = u32(self._fields[starts], index)
         return _numbers("f", self._fields[table][4 * first : 4 * (first + count)])
 
     def gaussians(self, book: int, size: int, dimensions: list) -> tuple:
