@@ -79,9 +79,10 @@ def test(context: Context, args: str = "") -> None:
 
 @task
 def lint(context: Context) -> None:
-    """Check style and types."""
+    """Check style, types and the host's layers."""
     for command in ("ruff check .", "ruff format --check .", "mypy"):
         _python(context, f"-m {command}")
+    _python(context, f"{shlex.quote(str(Path(sys.executable).with_name('lint-imports')))} --no-cache")
 
 
 @task(pre=[extension], help={"args": "passed to tools.bench"})

@@ -8,9 +8,9 @@ import numpy as np
 
 from julet import Recognizer
 from julet_host import cli
-from julet_host.decode import recognize_samples
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.audio import read_audio
+from julet_host.runtime.decode import recognize_samples
 from tests.command_line import CLIPS
 
 RATE = 16000

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from julet_host.compile.application import Linker, grammar_searches
-from julet_host.compile.front_end import BATCH
+from julet_host.compile.front_end.parts import BATCH
 from julet_host.compile.settings import Settings
-from julet_host.extract import extract_features, make_front_end
 from julet_host.model.acoustic import AcousticModel, Codebook, Hmm, Silences, State
 from julet_host.model.features import FeatureConfig
 from julet_host.model.lexicon import Pronunciation
+from julet_host.train.extract import extract_features, make_front_end
 
 RATE = 16000
 FEATURES = FeatureConfig(qualifiers=frozenset("0D"))

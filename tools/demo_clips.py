@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from julet_host.formats.atomic import replacing
 from julet_host.formats.audio import read_audio
-from julet_host.output import replacing
 
 CLIPS = Path(__file__).resolve().parents[1] / "models_bin" / "clips"
 SAMPLE_RATE = 16000

@@ -12,8 +12,8 @@ from types import ModuleType
 from julet.image import ImageError
 from julet_host import commands
 from julet_host.commands._destinations import check_destinations
+from julet_host.commands._streams import discard_output, prepare_streams
 from julet_host.errors import InputError, report
-from julet_host.streams import discard_output, prepare_streams
 
 
 def command_files() -> dict[str, Path]:

@@ -11,11 +11,11 @@ from julet import Result, Sentence
 from julet.front_end import open_front_end
 from julet.kernels.endpointer import ENDED, FRAME, RESTARTED
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
-from julet_host.decode import open_recognizer
 from julet_host.errors import InputError
 from julet_host.model.acoustic import UNVOICED
 from julet_host.plugins import ArrayFilter, Plugins
-from julet_host.replay import Replay
+from julet_host.runtime.decode import open_recognizer
+from julet_host.runtime.replay import Replay
 
 _STEP_SAMPLES = 800  # so that events come in their order, however long a block is
 

@@ -20,8 +20,8 @@ from julet_host import cli
 from julet_host.board.decoder_files import compile_decoder
 from julet_host.board.firmware import BOARDS
 from julet_host.board.qemu import emulating
-from julet_host.compile.image import Arena
 from julet_host.formats.arpa import format_arpa
+from julet_host.image.writer import Arena
 from julet_host.ngram.train import train
 from tests.command_line import CLIPS
 

@@ -13,8 +13,8 @@ from julet_host.board import plan
 from julet_host.board.deploy import Deployment
 from julet_host.board.link import Link
 from julet_host.board.romfs import pack_romfs
-from julet_host.describe import ram_bytes
 from julet_host.errors import InputError
+from julet_host.image.describe import ram_bytes
 from tests.boards.rigs import Cable, qemu_board, stock_romfs, unix_board
 from tests.command_line import ZOOM_IN, julet
 

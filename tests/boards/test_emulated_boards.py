@@ -9,8 +9,8 @@ from julet_host.board.firmware import BOARDS
 from julet_host.board.link import BoardError, Link
 from julet_host.board.qemu import emulating
 from julet_host.board.run import Options, emulated_run
-from julet_host.compile.image import Arena, write_image
-from julet_host.describe import ram_bytes
+from julet_host.image.describe import ram_bytes
+from julet_host.image.writer import Arena, write_image
 from tests.boards.rigs import need_emulator, parts_of
 from tests.command_line import CLIPS, ZOOM_IN, julet
 

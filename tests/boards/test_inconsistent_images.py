@@ -2,7 +2,7 @@
 
 import pytest
 
-from julet_host.compile.image import Arena, write_image
+from julet_host.image.writer import Arena, write_image
 from tests.boards.rigs import parts_of
 from tests.command_line import ZOOM_IN, julet
 

@@ -13,8 +13,8 @@ import pytest
 
 import julet
 from julet_host import cli
-from julet_host.decode import recognize_samples
 from julet_host.formats.audio import read_audio
+from julet_host.runtime.decode import recognize_samples
 from tests.command_line import ZOOM_IN
 
 RIG = Path(__file__).parent / "ulab"

@@ -7,9 +7,6 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from julet_host.adaptation.update import AdaptationSettings, adapted
-from julet_host.alignment import viterbi
-from julet_host.alignment.viterbi import align
 from julet_host.cli import main
 from julet_host.errors import InputError
 from julet_host.formats.acoustic import read_acoustic_model
@@ -17,6 +14,9 @@ from julet_host.formats.audio import read_audio, write_wav
 from julet_host.model.acoustic import Codebook
 from julet_host.model.lexicon import Pronunciation
 from julet_host.model.likelihood import log_likelihoods
+from julet_host.train.adaptation.update import AdaptationSettings, adapted
+from julet_host.train.alignment import viterbi
+from julet_host.train.alignment.viterbi import align
 from tests import model_files as files
 from tests.command_line import CLIPS
 

@@ -10,7 +10,7 @@ import pytest
 from julet import ImageError, Recognizer
 from julet.image import CHECKED_FROM, CHECKSUM_AT, Image
 from julet_host import cli
-from julet_host.compile.image import checksum
+from julet_host.image.writer import checksum
 from tests.command_line import CLIPS, ZOOM_IN, julet
 from tests.grammar_text import jsgf
 from tests.tone_model import tone_image

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from julet_host.compile.merge import Gaussians, reduce_to
-from julet_host.compile.monophones import monophone_model
+from julet_host.compile.scorer.merge import Gaussians, reduce_to
+from julet_host.compile.scorer.monophones import monophone_model
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.compact_model import format_compact_model
 from julet_host.model.acoustic import Codebook, State

@@ -9,14 +9,14 @@ import soundfile
 
 from julet_host.automata.expand import MAX_RULE_DEPTH
 from julet_host.automata.nfa import MAX_NFA_ARCS
-from julet_host.compile.front_end import FrontEndSettings
-from julet_host.compile.ngram import MAX_VOCABULARY
-from julet_host.compile.spoken_graph import MAX_WORD_PHONES
+from julet_host.compile.front_end.parts import FrontEndSettings
+from julet_host.compile.grammar.spoken_graph import MAX_WORD_PHONES
 from julet_host.formats.audio import MAX_SECONDS, SAMPLE_RATES, write_wav
 from julet_host.formats.jsgf.syntax import MAX_BRACKET_DEPTH
 from julet_host.formats.name_list import MAX_NAMES
 from julet_host.formats.text import MAX_FILE_BYTES, MAX_GZIP_RATIO, MAX_LINE_CHARACTERS
 from julet_host.model.ngram import MAX_ORDER
+from julet_host.ngram.tables import MAX_VOCABULARY
 from tests.command_line import ROOT, in_a_shell
 from tests.grammar_text import jsgf
 from tests.tone_model import RATE, say, tone_image

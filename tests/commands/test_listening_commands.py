@@ -12,12 +12,12 @@ import soxr
 
 from julet_host import cli
 from julet_host.commands import listen
-from julet_host.compile.front_end import BATCH
-from julet_host.extract import extract_features, make_front_end
+from julet_host.compile.front_end.parts import BATCH
 from julet_host.formats.audio import read_audio, write_wav
 from julet_host.formats.noise_spectrum import read_noise_spectrum
 from julet_host.model.acoustic import UNVOICED
 from julet_host.model.features import FeatureConfig
+from julet_host.train.extract import extract_features, make_front_end
 from tests.command_line import CLIPS
 from tests.formats.test_htk_files import COMPRESSED, MFCC, feature_file
 from tests.listening import RATE, TEXTS, clip, heard, hiss, image, over, pcm, road

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from julet_host.accuracy import word_errors
 from julet_host.cli import main
 from julet_host.compile.costs import addlog_table
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.addlog_table import read_addlog
+from julet_host.runtime.accuracy import word_errors
 from tests import model_files as files
 from tests.command_line import CLIPS, printed
 

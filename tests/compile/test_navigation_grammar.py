@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from julet_host.automata.sentences import random_sentences, slots_of
+from julet_host.build.lexicon import pronounce
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.grammar import read_grammar
 from julet_host.formats.name_list import read_name_list
-from julet_host.pronounce import pronounce
 from tests.grammar_text import slots
 
 APPLICATION = Path(__file__).resolve().parents[2] / "models_bin"

@@ -6,13 +6,13 @@ import pytest
 
 from julet.backend import kernels
 from julet.image import Image
-from julet_host.compile.ngram import compile_ngram, in_flash_order, table_bytes
 from julet_host.formats.bingram import format_bingram, parse_bingram
 from julet_host.formats.ngram import read_ngram, write_arpa
 from julet_host.model.ngram import NgramModel
 from julet_host.ngram.prune import prune
 from julet_host.ngram.reverse import reversed_model
 from julet_host.ngram.sample import next_word_probabilities, sample_sentence
+from julet_host.ngram.tables import compile_ngram, in_flash_order, table_bytes
 from julet_host.ngram.train import train
 from julet_host.ngram.vocabulary import keep_likeliest
 from tests.toy_ngram import scrambled_sentences, sentence_scores, toy_model, toy_sentences

@@ -11,9 +11,9 @@ import pytest
 
 from julet import Recognizer
 from julet_host.cli import main
-from julet_host.decode import recognize_samples
 from julet_host.formats.audio import read_audio
 from julet_host.formats.ngram import read_ngram
+from julet_host.runtime.decode import recognize_samples
 from tests.command_line import CLIPS
 
 SAID = {row["file"]: row["text"] for row in map(json.loads, (CLIPS / "labels.jsonl").read_text().splitlines())}

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from julet import Recognizer
-from julet_host.compile.front_end import FrontEndSettings
-from julet_host.extract import make_front_end, utterances
+from julet_host.compile.front_end.parts import FrontEndSettings
+from julet_host.train.extract import make_front_end, utterances
 from tests.listening import RATE, TEXTS, clip, english_features, heard, hiss, image, over, pcm, road
 
 

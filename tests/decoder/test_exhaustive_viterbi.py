@@ -13,7 +13,7 @@ from julet_host.model.acoustic import AcousticModel, Codebook, Hmm, Silences, St
 from julet_host.model.features import FeatureConfig
 from julet_host.model.lexicon import Pronunciation
 from julet_host.model.likelihood import log_likelihoods
-from julet_host.replay import Replay
+from julet_host.runtime.replay import Replay
 from tests.grammar_text import cost, jsgf, sentences
 
 PHONES = "abc"

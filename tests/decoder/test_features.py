@@ -8,17 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from julet_host import english
-from julet_host.compile.front_end import BATCH, FrontEndSettings
+from julet_host.compile.front_end.parts import BATCH, FrontEndSettings
 from julet_host.errors import InputError
-from julet_host.extract import extract_features, make_front_end
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.audio import read_audio
 from julet_host.formats.htk_config import read_htk_config
 from julet_host.formats.htk_features import read_htk_features
 from julet_host.formats.sphinx_features import read_feat_params
+from julet_host.model import english
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
+from julet_host.train.extract import extract_features, make_front_end
 from tests.listening import clip, english_features, hiss, over, pcm, road
 
 FLOAT_TOLERANCE = 0.002  # of any value

@@ -4,7 +4,7 @@ import pytest
 
 from julet.backend import kernels
 from julet.image import CHECKED_FROM, CHECKSUM_AT, HEADER_BYTES, Image, ImageError
-from julet_host.compile.image import Arena, checksum, write_image
+from julet_host.image.writer import Arena, checksum, write_image
 
 
 def checksummed(content):

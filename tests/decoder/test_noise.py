@@ -5,8 +5,8 @@ import pytest
 
 from julet import Recognizer
 from julet_host.commands.mkss import mean_magnitudes
-from julet_host.compile.front_end import FrontEndSettings
-from julet_host.extract import extract_features, make_front_end
+from julet_host.compile.front_end.parts import FrontEndSettings
+from julet_host.train.extract import extract_features, make_front_end
 from tests.listening import TEXTS, clip, english_features, heard, hiss, image, over, pcm, road
 
 

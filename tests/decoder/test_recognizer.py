@@ -10,10 +10,10 @@ from julet import Recognizer
 from julet.image import Image
 from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
-from julet_host.decode import recognize_samples
-from julet_host.describe import ram_bytes
 from julet_host.errors import InputError
+from julet_host.image.describe import ram_bytes
 from julet_host.model.acoustic import Hmm
+from julet_host.runtime.decode import recognize_samples
 from tests.grammar_text import jsgf
 from tests.tone_model import hiss, say, spelt, tone_image, tone_model, tone_settings
 

@@ -7,9 +7,10 @@ from unittest.mock import patch
 import numpy as np
 import soundfile
 
-from julet_host import cli, english
+from julet_host import cli
 from julet_host.formats.arpa import format_arpa
 from julet_host.formats.audio import read_audio
+from julet_host.model import english
 from julet_host.ngram.reverse import reversed_model
 from julet_host.pronunciation.kana import kana_to_phones
 from julet_host.pronunciation.phone_set import ARPABET

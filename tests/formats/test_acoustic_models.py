@@ -10,14 +10,14 @@ from julet.acoustic import open_scorer, open_terms
 from julet.image import Image
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
 from julet.result import COST_PER_NAT
-from julet_host.compile.acoustic import compile_states, requests_part
-from julet_host.compile.image import write_image
-from julet_host.compile.monophones import monophone_model
+from julet_host.compile.scorer.gaussian import compile_states, requests_part
+from julet_host.compile.scorer.monophones import monophone_model
 from julet_host.compile.settings import NO_BEAM, AcousticSettings
 from julet_host.errors import InputError
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.compact_model import format_compact_model
 from julet_host.formats.hmmdefs_writer import format_monophones
+from julet_host.image.writer import write_image
 from julet_host.model.acoustic import Hmm, Silences
 from tests import model_files as files
 from tests.model_files import binhmm, hmmdefs, likelihoods, toy, write_files

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from julet_host import english
 from julet_host.errors import InputError
 from julet_host.formats.ngram import read_ngram, write_arpa
 from julet_host.formats.text import read_text
+from julet_host.model import english
 from julet_host.ngram.sample import sample_sentence
 from tests.toy_ngram import scrambled_sentences, sentence_scores, toy_model
 

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import pytest
 
-from julet_host.compile.analysis import check_analysis
+from julet_host.compile.front_end.analysis import check_analysis
 from julet_host.errors import InputError
 from julet_host.formats.htk_config import read_htk_config
 from julet_host.formats.htk_features import read_htk_features

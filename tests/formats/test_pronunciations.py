@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from julet_host.build.lexicon import pronounce
 from julet_host.errors import InputError, Place
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.dictionary import parse_entry, read_dictionary
 from julet_host.model.acoustic import Hmm, Silences
 from julet_host.model.lexicon import Pronunciation
-from julet_host.pronounce import pronounce
 from julet_host.pronunciation import espeak
 from julet_host.pronunciation.kana import kana_to_phones
 from julet_host.pronunciation.phone_set import ARPABET

@@ -11,7 +11,6 @@ import numpy as np
 import soundfile
 
 from julet import image as layout
-from julet_host.compile.image import Arena, checksum, write_image
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.arpa import format_arpa
 from julet_host.formats.audio import read_audio
@@ -22,6 +21,7 @@ from julet_host.formats.htk_features import read_htk_features
 from julet_host.formats.ngram import read_ngram
 from julet_host.formats.transcripts import read_transcripts
 from julet_host.formats.word_list import read_word_list
+from julet_host.image.writer import Arena, checksum, write_image
 from julet_host.julius.jconf import parse_options
 from julet_host.model.features import FeatureConfig
 from julet_host.ngram.train import train

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from julet_host.cli import main
-from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.errors import InputError
 from julet_host.listener import Callbacks, Listener
 from julet_host.plugins import Plugins
+from julet_host.runtime.decode import open_recognizer, recognize_samples
 from tests.command_line import ZOOM_IN
 from tests.julius.stand_in import ROOT, file_options, julius, speech, values
 

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from julet_host.extract import extract_features, make_front_end
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.audio import read_audio
 from julet_host.formats.ngram import write_arpa
 from julet_host.ngram.train import train
+from julet_host.train.extract import extract_features, make_front_end
 from tests.command_line import ZOOM_IN
 from tests.julius.stand_in import FIND_FUEL, PATIENCE_S, file_options, julius, speech, start, values
 

@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from julet_host.output import write_file
+from julet_host.formats.atomic import write_file
 from tools.bench.footprint import record_footprint
 from tools.bench.recordings import ROOT, SHARED
 from tools.bench.tables import TABLES, Rows

@@ -9,8 +9,9 @@ import numpy as np
 
 from julet import Recognizer
 from julet.image import Image
-from julet_host import cli, english
-from julet_host.decode import recognize_samples
+from julet_host import cli
+from julet_host.model import english
+from julet_host.runtime.decode import recognize_samples
 from tools.bench import tasks
 from tools.bench.peer import pocketsphinx
 from tools.bench.plot import Point, plot_accuracy_against_cost

@@ -12,7 +12,7 @@ from julet_host import cli
 from julet_host.board.firmware import BOARDS
 from julet_host.board.run import Options, differences, emulated_run
 from julet_host.commands.demo import application_folder, source_arguments
-from julet_host.decode import recognize_samples
+from julet_host.runtime.decode import recognize_samples
 from tools.bench.recordings import SAMPLE_RATE, SHARED, Recordings, recorded, samples_of, scratch, trimmed
 
 

@@ -10,8 +10,8 @@ from julet_host.board.decoder_files import ARCHITECTURES, MPY_VERSION, PACKAGE, 
 from julet_host.board.link import CHUNK_BYTES, Link
 from julet_host.board.romfs import pack_romfs
 from julet_host.board.sources import kernels_version
-from julet_host.describe import ram_bytes
 from julet_host.errors import InputError
+from julet_host.image.describe import ram_bytes
 
 DECODER_NAMES = "julet", "julet_app.mpy"
 STAGING = "julet.new"

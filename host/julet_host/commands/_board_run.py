@@ -8,9 +8,9 @@ from typing import Any
 
 from julet_host.board.run import BoardRun, Options, Utterance, differences
 from julet_host.commands import _results
-from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.errors import InputError, Place, report
 from julet_host.formats.audio import read_audio
+from julet_host.runtime.decode import open_recognizer, recognize_samples
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from julet_host.errors import InputError
-from julet_host.output import check_writable
+from julet_host.formats.atomic import check_writable
 
 
 class Writes(argparse.Action):

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from julet_host.build.lexicon import pronounce
 from julet_host.commands._numbers import byte_size, within
 from julet_host.compile.application import Linker
-from julet_host.compile.dictation_search import DictationSearch
-from julet_host.compile.ngram import in_flash_order, least_bytes, prune_to_bytes
+from julet_host.compile.dictation.search import DictationSearch
 from julet_host.compile.presets import PRESETS
 from julet_host.compile.settings import NO_BEAM, Settings
 from julet_host.errors import InputError, Place
@@ -21,7 +21,7 @@ from julet_host.model.acoustic import AcousticModel
 from julet_host.model.lexicon import Lexicon
 from julet_host.model.ngram import UNKNOWN
 from julet_host.ngram.pronunciations import pronounced
-from julet_host.pronounce import pronounce
+from julet_host.ngram.tables import in_flash_order, least_bytes, prune_to_bytes
 
 STAGES = 4  # that this module reports to the progress bar
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from julet_host.commands._numbers import within
 from julet_host.commands._overrides import overridden
-from julet_host.compile.front_end import BATCH, MAX_LOOKAHEAD_MS, MAX_UTTERANCE_MS, FrontEndSettings
+from julet_host.compile.front_end.parts import BATCH, MAX_LOOKAHEAD_MS, MAX_UTTERANCE_MS, FrontEndSettings
 from julet_host.formats.noise_spectrum import read_noise_spectrum
 from julet_host.formats.sincos_table import read_sincos
 

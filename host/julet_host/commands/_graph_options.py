@@ -6,8 +6,8 @@ from typing import Any
 
 from julet import Result
 from julet.word_graph import WordGraph, confusion_network
+from julet_host.formats.atomic import make_folder, write_file
 from julet_host.formats.slf_writer import format_slf
-from julet_host.output import make_folder, write_file
 
 GRAPH_SENTENCES = 50
 

@@ -4,15 +4,15 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from julet_host import english
+from julet_host.build.lexicon import pronounce
 from julet_host.commands import _feature_options
 from julet_host.commands._destinations import Writes
 from julet_host.errors import InputError, Place, warn
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.htk_model import hmm_name
+from julet_host.model import english
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.lexicon import Lexicon
-from julet_host.pronounce import pronounce
 
 _EXAMPLES_SHOWN = 3
 

@@ -13,20 +13,20 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from julet_host.adaptation.update import AdaptationSettings, adapted
-from julet_host.alignment.recordings import FeatureSource
-from julet_host.alignment.viterbi import align
 from julet_host.commands import _front_end_options, _model_options
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
-from julet_host.compile.compact import with_quantised_weights
+from julet_host.compile.scorer.compact import with_quantised_weights
 from julet_host.errors import InputError, warn
+from julet_host.formats.atomic import write_file
 from julet_host.formats.compact_model import format_compact_model
 from julet_host.formats.transcripts import Transcript, read_transcripts
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.check import check_model
 from julet_host.model.lexicon import Lexicon
-from julet_host.output import write_file
+from julet_host.train.adaptation.update import AdaptationSettings, adapted
+from julet_host.train.alignment.recordings import FeatureSource
+from julet_host.train.alignment.viterbi import align
 
 _WEIGHT_BITS = 8
 _FEW_SECONDS = 20

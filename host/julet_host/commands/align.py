@@ -15,16 +15,16 @@ from typing import Any
 
 import numpy as np
 
-from julet_host.alignment.recordings import FeatureSource
-from julet_host.alignment.viterbi import Alignment, Segment, align
 from julet_host.commands import _front_end_options, _model_options
 from julet_host.commands._destinations import Writes
-from julet_host.compile.front_end import FrontEndSettings
+from julet_host.compile.front_end.parts import FrontEndSettings
 from julet_host.errors import InputError, Place
+from julet_host.formats.atomic import write_file
 from julet_host.formats.textgrid import format_textgrid
 from julet_host.formats.transcripts import Transcript, read_transcript_text
 from julet_host.model.acoustic import Silences
-from julet_host.output import write_file
+from julet_host.train.alignment.recordings import FeatureSource
+from julet_host.train.alignment.viterbi import Alignment, Segment, align
 
 _LEVELS = ("word", "phone", "state")
 _PAUSE = "<sil>"

@@ -13,6 +13,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from julet.image import Image
+from julet_host.build.lexicon import pronounce
 from julet_host.commands import _build_options, _dictation_options, _front_end_options, _model_options
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import byte_size
@@ -21,17 +22,16 @@ from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
 from julet_host.compile.presets import dictation_preset, grammar_preset
 from julet_host.compile.settings import Settings
-from julet_host.describe import ram_bytes
 from julet_host.errors import InputError, Place, warn
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.addlog_table import read_addlog
+from julet_host.formats.atomic import write_file
 from julet_host.formats.grammar import read_grammar
 from julet_host.formats.word_list import read_word_list
+from julet_host.image.describe import ram_bytes
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
 from julet_host.model.lexicon import Lexicon
-from julet_host.output import write_file
-from julet_host.pronounce import pronounce
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

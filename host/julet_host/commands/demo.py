@@ -10,8 +10,8 @@ import julet_host
 from julet_host import cli
 from julet_host.commands import _results
 from julet_host.commands._destinations import Writes
-from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.formats.audio import read_audio
+from julet_host.runtime.decode import open_recognizer, recognize_samples
 
 
 def application_folder() -> Path:

@@ -20,13 +20,13 @@ from typing import Any
 
 from tqdm import tqdm
 
-from julet_host.accuracy import Tally
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError, report
-from julet_host.files import FileRecognizer
+from julet_host.formats.atomic import write_file
 from julet_host.formats.transcripts import Transcript, read_transcripts
-from julet_host.output import write_file
+from julet_host.runtime.accuracy import Tally
+from julet_host.runtime.file_recognizer import FileRecognizer
 
 _MAX_JOBS = 1024
 _SUMMARY_LINES = {

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from julet_host.board.decoder_files import board_modules
 from julet_host.board.sources import FIRMWARE, module_sources, read_tree
-from julet_host.output import make_folder, write_file
+from julet_host.formats.atomic import make_folder, write_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

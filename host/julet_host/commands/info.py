@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from julet.image import Image
-from julet_host.describe import describe
-from julet_host.trial import try_out
+from julet_host.image.describe import describe
+from julet_host.image.trial import try_out
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

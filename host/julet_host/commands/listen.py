@@ -19,11 +19,11 @@ from julet.microphone import MAX_GAIN_DB, Microphone
 from julet_host import live
 from julet_host.commands import _results
 from julet_host.commands._numbers import within
-from julet_host.decode import open_recognizer
 from julet_host.errors import InputError, warn
+from julet_host.formats.atomic import write_file
 from julet_host.formats.text import read_bytes
-from julet_host.output import write_file
-from julet_host.segments import SegmentWriter
+from julet_host.runtime.decode import open_recognizer
+from julet_host.runtime.segments import SegmentWriter
 
 _METER_DB = 60
 _METER_WIDTH = 20

@@ -14,7 +14,7 @@ from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.compile.costs import ADDLOG_BITS, ADDLOG_ENTRIES, addlog_table
 from julet_host.formats.addlog_table import MAX_ENTRIES, format_addlog
-from julet_host.output import write_or_print
+from julet_host.formats.atomic import write_or_print
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

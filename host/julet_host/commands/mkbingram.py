@@ -14,16 +14,16 @@ from pathlib import Path
 
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import byte_size, within
-from julet_host.compile.ngram import in_flash_order, prune_to_bytes
 from julet_host.errors import InputError, warn
+from julet_host.formats.atomic import write_file
 from julet_host.formats.bingram import container_bytes, format_bingram
 from julet_host.formats.corpus import read_sentences
 from julet_host.formats.ngram import is_arpa_name, read_ngram, write_arpa
 from julet_host.model.ngram import MAX_ORDER, NgramModel
 from julet_host.ngram.prune import Pruned, prune
 from julet_host.ngram.reverse import reversed_model
+from julet_host.ngram.tables import in_flash_order, prune_to_bytes
 from julet_host.ngram.vocabulary import keep_likeliest
-from julet_host.output import write_file
 
 _JULIUS_FLAGS = {"-nlr": [], "-d": [], "-nrl": ["--backward"]}
 

@@ -11,13 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
-from julet_host import english
 from julet_host.commands import _model_options
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
-from julet_host.compile.compact import likelihood_errors, with_quantised_gaussians, with_quantised_weights
+from julet_host.compile.scorer.compact import likelihood_errors, with_quantised_gaussians, with_quantised_weights
+from julet_host.formats.atomic import write_file
 from julet_host.formats.compact_model import format_compact_model, read_compact_model
-from julet_host.output import write_file
+from julet_host.model import english
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

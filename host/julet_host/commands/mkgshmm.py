@@ -13,11 +13,11 @@ from pathlib import Path
 from julet_host.commands import _model_options
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
-from julet_host.compile.mixture_set import MAX_GAUSSIANS
-from julet_host.compile.monophones import monophone_model
+from julet_host.compile.scorer.mixture_set import MAX_GAUSSIANS
+from julet_host.compile.scorer.monophones import monophone_model
 from julet_host.compile.settings import AcousticSettings
+from julet_host.formats.atomic import write_or_print
 from julet_host.formats.hmmdefs_writer import format_monophones
-from julet_host.output import write_or_print
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
+from julet_host.formats.atomic import write_or_print
 from julet_host.formats.sincos_table import BITS, SIZES, format_sincos
 from julet_host.model.sincos import DEFAULT_BITS, DEFAULT_SIZE, SinCos
-from julet_host.output import write_or_print
 
 _PROBES_PER_STEP = 16
 

@@ -14,13 +14,13 @@ from julet_host import live
 from julet_host.commands import _model_options
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
-from julet_host.compile import analysis
+from julet_host.compile.front_end import analysis
 from julet_host.errors import InputError
+from julet_host.formats.atomic import write_file
 from julet_host.formats.audio import read_audio
 from julet_host.formats.noise_spectrum import pack_noise_spectrum
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
-from julet_host.output import write_file
 
 _RECORDED_MS = 3000
 _FRAMES_AT_ONCE = 1000

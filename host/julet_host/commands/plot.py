@@ -13,11 +13,11 @@ import numpy as np
 from julet import Result
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
-from julet_host.decode import open_recognizer, recognize_samples
 from julet_host.errors import InputError
-from julet_host.extract import Features, utterances
+from julet_host.formats.atomic import replacing
 from julet_host.formats.audio import read_audio
-from julet_host.output import replacing
+from julet_host.runtime.decode import open_recognizer, recognize_samples
+from julet_host.train.extract import Features, utterances
 
 MAX_SECONDS = 120
 _FORMATS = ("png", "svg", "pdf")

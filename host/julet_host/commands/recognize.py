@@ -9,7 +9,7 @@ from pathlib import Path
 from julet_host.commands import _graph_options, _results
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError, report
-from julet_host.files import FileRecognizer
+from julet_host.runtime.file_recognizer import FileRecognizer
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -13,12 +13,12 @@ from pathlib import Path
 from julet_host.commands._destinations import Writes
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError, warn
+from julet_host.formats.atomic import write_file
 from julet_host.formats.corpus import read_sentences, split_at_spaces, split_prose
 from julet_host.formats.ngram import write_arpa
 from julet_host.model.ngram import MAX_ORDER
 from julet_host.ngram.japanese import JapaneseSplitter, format_readings
 from julet_host.ngram.train import train
-from julet_host.output import write_file
 
 _EXAMPLES_SHOWN = 5
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from functools import cache, partial
 from typing import Protocol
 
-from julet_host.compile.acoustic import compile_states, requests_part
-from julet_host.compile.front_end import compile_front_end
-from julet_host.compile.grammar_search import GrammarSearch
-from julet_host.compile.image import Part, write_image
-from julet_host.compile.mixture_set import Monophone
+from julet_host.compile.front_end.parts import compile_front_end
+from julet_host.compile.grammar.search import GrammarSearch
 from julet_host.compile.network import GARBAGE_STATE
 from julet_host.compile.rejection import rejection_parts
+from julet_host.compile.scorer.gaussian import compile_states, requests_part
+from julet_host.compile.scorer.mixture_set import Monophone
 from julet_host.compile.settings import Settings
+from julet_host.image.writer import Part, write_image
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
 from julet_host.model.lexicon import Lexicon

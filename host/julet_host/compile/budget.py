@@ -6,8 +6,8 @@ from dataclasses import replace
 from julet.image import Image
 from julet_host.compile.application import Linker
 from julet_host.compile.settings import Settings
-from julet_host.describe import ram_bytes
 from julet_host.errors import InputError
+from julet_host.image.describe import ram_bytes
 
 _GAUSSIANS = (256, 192, 128, 96, 80, 64, 56, 48, 44, 40, 38, 36, 32, 28, 24, 20, 16, 12, 8, 4, 2, 1)
 _SMALL_CODEBOOK = 48  # a board that needs codebooks this small is also short of RAM and time

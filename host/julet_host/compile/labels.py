@@ -3,8 +3,8 @@
 import numpy as np
 
 from julet.labels import SEPARATOR
-from julet_host.compile.image import Part
 from julet_host.errors import InputError
+from julet_host.image.writer import Part
 from julet_host.model.grammar import Label
 from julet_host.model.lexicon import Pronunciation
 

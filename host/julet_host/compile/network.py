@@ -7,9 +7,9 @@ import numpy as np
 
 from julet_host.compile.chains import CHAIN_STATES, Piece, cut_into_pieces
 from julet_host.compile.costs import to_cost
-from julet_host.compile.image import Arena, Part
-from julet_host.compile.mixture_set import Monophone
+from julet_host.compile.scorer.mixture_set import Monophone
 from julet_host.errors import InputError
+from julet_host.image.writer import Arena, Part
 from julet_host.model.acoustic import AcousticModel, Hmm, Position
 
 END = -1  # in place of a unit: the end of the sentence

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from julet_host.compile.front_end import FrontEndSettings
+from julet_host.compile.front_end.parts import FrontEndSettings
 from julet_host.compile.settings import AcousticSettings, DictationSettings, SearchSettings, Settings
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar

@@ -3,11 +3,11 @@
 import numpy as np
 
 from julet.labels import SEPARATOR
-from julet_host.compile.gaussian_tables import GaussianTables
-from julet_host.compile.image import Arena, Part
-from julet_host.compile.mixture_set import MAX_GAUSSIANS, Gatherer
+from julet_host.compile.scorer.gaussian_tables import GaussianTables
+from julet_host.compile.scorer.mixture_set import MAX_GAUSSIANS, Gatherer
 from julet_host.compile.settings import RejectionSettings
 from julet_host.errors import InputError
+from julet_host.image.writer import Arena, Part
 from julet_host.model.acoustic import AcousticModel
 
 _CLASSIFIER_TOP = 8

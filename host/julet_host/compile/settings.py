@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from julet_host.compile.front_end import FrontEndSettings
+from julet_host.compile.front_end.parts import FrontEndSettings
 from julet_host.model.acoustic import AcousticModel
 
 NO_BEAM = 1.0e6

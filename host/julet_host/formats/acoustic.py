@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from julet_host import english
 from julet_host.errors import InputError, warn
 from julet_host.formats import binhmm, compact_model
 from julet_host.formats.hmm_list import read_hmm_list
@@ -12,6 +11,7 @@ from julet_host.formats.hmmdefs import read_hmmdefs
 from julet_host.formats.htk_model import hmm_key, hmm_name
 from julet_host.formats.sphinx_model import read_sphinx_model
 from julet_host.formats.text import read_bytes
+from julet_host.model import english
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.check import check_model
 from julet_host.model.features import FeatureConfig

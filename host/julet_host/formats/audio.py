@@ -10,8 +10,8 @@ import soundfile
 import soxr
 
 from julet_host.errors import InputError, warn
+from julet_host.formats.atomic import write_file
 from julet_host.formats.text import read_bytes
-from julet_host.output import write_file
 
 MAX_SECONDS = 6 * 3600
 MAX_DECODED_SAMPLES = 1 << 30  # over all channels; a small FLAC file can hold days of silence

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from julet.image import Image, ImageError
-from julet_host.compile.image import Part, write_image
-from julet_host.compile.ngram import compile_ngram, expand_ngram
 from julet_host.errors import InputError
+from julet_host.image.writer import Part, write_image
 from julet_host.model.ngram import NgramModel
+from julet_host.ngram.tables import compile_ngram, expand_ngram
 
 _DIRECTORY_BYTES = 768  # at most, with the header and the padding
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from pathlib import Path
 
 from julet_host.errors import Place
+from julet_host.formats.atomic import write_file
 from julet_host.formats.grammar import with_suffix
 from julet_host.formats.julius_dfa import dfa_text, reversed_automaton
 from julet_host.formats.julius_grammar import CategoryGrammar
 from julet_host.model.grammar import Arc, Grammar, Label
 from julet_host.model.lexicon import Lexicon, Pronunciation
-from julet_host.output import write_file
 
 
 def categorize(grammar: Grammar, lexicon: Lexicon) -> CategoryGrammar:

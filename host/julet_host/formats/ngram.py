@@ -4,13 +4,13 @@ import gzip
 from pathlib import Path
 
 from julet import image
-from julet_host import english
 from julet_host.errors import InputError, warn
 from julet_host.formats import arpa, bingram, julius_bingram, sphinx_lm
+from julet_host.formats.atomic import replacing
 from julet_host.formats.text import read_bytes, to_text
+from julet_host.model import english
 from julet_host.model.ngram import END, NEVER, START, NgramModel
 from julet_host.ngram.reverse import reversed_model
-from julet_host.output import replacing
 
 ENGLISH = "en-us"  # stands for CMU Sphinx's US English 3-gram
 

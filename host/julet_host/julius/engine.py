@@ -13,7 +13,7 @@ from julet_host.julius.output import Output, Utterance
 from julet_host.julius.process import Process
 from julet_host.listener import Callbacks, Listener
 from julet_host.plugins import Plugins
-from julet_host.segments import AudioHistory
+from julet_host.runtime.segments import AudioHistory
 
 _REPLAY_S = 0.6  # what a new decoder hears again, so that speech that is just starting is not clipped
 

@@ -11,8 +11,8 @@ import julet_host
 from julet.image import Image, ImageError
 from julet_host.board.firmware import cache_folder
 from julet_host.errors import InputError, warn
+from julet_host.formats.atomic import write_file
 from julet_host.model.grammar import Grammar
-from julet_host.output import write_file
 
 MAX_CACHED_IMAGES = 32
 

@@ -9,12 +9,12 @@ import numpy as np
 from julet import Result, Sentence, Word
 from julet.result import COST_PER_NAT
 from julet.word_graph import WordGraph, confusion_network
-from julet_host.alignment.viterbi import Segment, align
 from julet_host.errors import InputError, warn
 from julet_host.julius.build_flags import NATS_PER_LOG10
 from julet_host.julius.process import Process
 from julet_host.listener import Listener
 from julet_host.model.lexicon import Pronunciation
+from julet_host.train.alignment.viterbi import Segment, align
 
 _ALIGNMENTS = {"-walign": "word", "-palign": "phoneme", "-salign": "state"}
 _GMM_CONFIDENCE_SCALE = 0.05  # Julius's smoothing of scores

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from julet_host.errors import InputError, report
+from julet_host.formats.atomic import make_folder, write_file
 from julet_host.formats.audio import write_wav
 from julet_host.julius.config import Section
 from julet_host.julius.outcome import Hypothesis, Outcome
 from julet_host.julius.process import Process
 from julet_host.julius.result_lines import first_pass_lines, result_lines
-from julet_host.output import make_folder, write_file
-from julet_host.segments import unused_wav_path
+from julet_host.runtime.segments import unused_wav_path
 
 
 @dataclass

@@ -8,6 +8,7 @@ from pathlib import Path
 from julet_host.commands import _model_options, build
 from julet_host.errors import InputError, warn
 from julet_host.formats.acoustic import read_acoustic_model
+from julet_host.formats.atomic import write_file
 from julet_host.formats.dictionary import read_dictionary
 from julet_host.formats.julius_grammar import SHORT_PAUSE
 from julet_host.formats.text import read_bytes
@@ -18,7 +19,6 @@ from julet_host.julius.image_cache import cached_image, image_key
 from julet_host.listener import Listener
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
-from julet_host.output import write_file
 from julet_host.plugins import Plugins, load_plugin
 
 MAX_GRAMMARS = 250

@@ -1,1 +1,1 @@
-"""The parts of `julet_host.pronounce`: from spellings and other phone sets to a model's own phones."""
+"""The parts of `julet_host.build.lexicon`: from spellings and other phone sets to a model's own phones."""

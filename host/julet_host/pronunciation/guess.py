@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from julet_host import english
 from julet_host.formats.dictionary import look_up
+from julet_host.model import english
 from julet_host.pronunciation import espeak
 
 MAX_WORD_LETTERS = 64

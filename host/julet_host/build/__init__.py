@@ -1,0 +1,1 @@
+"""Makes an application's image from its sources."""

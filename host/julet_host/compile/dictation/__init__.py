@@ -1,0 +1,1 @@
+"""The parts that search an N-gram."""

@@ -1,0 +1,135 @@
+"""Builds the network of pass 1: a lexicon tree with 1-gram factoring, and a chain for each of the likeliest words.
+
+A word's first phone has its exact left context, as there is a set of roots for each phone that may come before. Its
+last phone cannot know what follows, so it has an HMM that blends all that may.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from julet.kernels.lexicon import TRANSPARENT
+from julet.kernels.ngram import FIRST_WORD
+from julet_host.compile.dictation.vocabulary import Item
+from julet_host.compile.network import END, Arcs, PackedNetwork, PhoneNetwork, Unit
+from julet_host.model.acoustic import Hmm, Position, State
+
+_PAUSE_SHARE = 0.15  # of words that a pause follows
+_DOMINANT_SHARE = 0.7  # a state that serves this much of the contexts stands for them all
+_SHARE_STEPS = 10  # blends that agree to a tenth are one
+_NOWHERE: Arcs = ((END, 0),)
+
+
+class WordEndBlender:
+    """Adds the blended states to the model. States with different codebooks do not blend: the commonest stands in."""
+
+    def __init__(self, network: PhoneNetwork, right_shares: dict[str, float]) -> None:
+        self._network = network
+        self._right_shares = right_shares
+        self._hmms: dict[tuple[str, str, Position], Hmm] = {}
+        self._states: dict[frozenset[tuple[int, int]], int] = {}
+
+    def hmm(self, phone: str, left: str, position: Position) -> Hmm:
+        if (phone, left, position) not in self._hmms:
+            shares: Counter[Hmm] = Counter()
+            for right, share in self._right_shares.items():
+                shares[self._network.hmm(phone, left, right, position)] += share  # type: ignore[assignment]
+            commonest = shares.most_common(1)[0][0]
+            alike = {hmm: share for hmm, share in shares.items() if len(hmm.states) == len(commonest.states)}
+            states = tuple(self._blend(phone, index, alike) for index in range(len(commonest.states)))
+            self._hmms[phone, left, position] = Hmm(states, commonest.transitions)
+        return self._hmms[phone, left, position]
+
+    def _blend(self, phone: str, index: int, hmms: dict[Hmm, int]) -> int:
+        states = self._network.model.states
+        shares: dict[int, float] = defaultdict(float)
+        for hmm, share in hmms.items():
+            shares[hmm.states[index]] += share / sum(hmms.values())
+        commonest = max(shares, key=shares.__getitem__)
+        if shares[commonest] >= _DOMINANT_SHARE or len({states[state].codebook for state in shares}) > 1:
+            return commonest
+        key = frozenset((state, round(share * _SHARE_STEPS)) for state, share in shares.items())
+        if key not in self._states:
+            self._states[key] = len(states)
+            self._network.monophones[len(states)] = phone, index
+            streams = zip(*(states[state].weights for state in shares), strict=True)
+            weights = [np.array(list(shares.values())) @ np.array(rows) for rows in streams]
+            states.append(State(states[commonest].codebook, weights, states[commonest].stream_weights))
+        return self._states[key]
+
+
+class LexiconTree:
+    """`contexts` maps each phone to what it is to its neighbours, and `charges` gives each word's cost in the tree."""
+
+    def __init__(
+        self,
+        network: PhoneNetwork,
+        items: list[Item],
+        pauses: int,
+        contexts: dict[str, str],
+        charges: np.ndarray,
+        word_shares: np.ndarray,
+        linear_words: int,
+    ) -> None:
+        self._network, self._items, self._contexts, self._charges = network, items, contexts, charges
+        silence = network.model.silences.end
+        self._blender = WordEndBlender(network, self._right_shares(word_shares, silence))
+        groups: dict[int, list[int]] = defaultdict(list)  # the items of each linear word, and those of the tree
+        for item in range(1 + pauses, len(items)):
+            word = items[item].word - FIRST_WORD
+            groups[word if word < linear_words else linear_words].append(item)
+        tails = [self._after_first_phones(groups[group]) for group in range(linear_words + 1)]
+        lefts = list(dict.fromkeys(contexts.values()))
+        starts = [self._roots(left, groups[group], rest) for left in lefts for group, rest in enumerate(tails)]
+        starts.append(tuple(self._last_phone(item, silence, "single") for item in range(1, 1 + pauses)))
+        self.packed = PackedNetwork(network, starts, lambda arcs: arcs)  # type: ignore[arg-type, return-value]
+        self.pause_arcs = self.packed.start_arcs[-1]
+        by_left = np.array(self.packed.start_arcs[:-1], np.uint32).reshape(len(lefts), -1)
+        self.tree_arcs, self.linear_arcs = by_left[:, -1], by_left[:, :-1]
+
+    def _right_shares(self, word_shares: np.ndarray, silence: str) -> dict[str, float]:
+        """How often each phone starts the next word."""
+        shares: dict[str, float] = defaultdict(float)
+        forms = Counter(item.word for item in self._items)
+        for item in self._items:
+            if item.phones and item.word != TRANSPARENT:
+                shares[self._contexts[item.phones[0]]] += word_shares[item.word] / forms[item.word]
+        shares[silence] += _PAUSE_SHARE
+        return shares
+
+    def _last_phone(self, item: int, left: str, position: Position) -> tuple[int, int]:
+        phones, word, _, cost = self._items[item]
+        unit = self._network.add(Unit(self._blender.hmm(phones[-1], left, position), item, _NOWHERE))
+        return unit, cost + (0 if word == TRANSPARENT else int(self._charges[word]))
+
+    def _branches(self, items: Sequence[int], depth: int) -> list[tuple[int, int]]:
+        """Arcs to the phones at `depth` of items whose earlier HMMs are the same."""
+        arcs = []
+        branches = defaultdict(list)
+        for item in items:
+            phones = self._items[item].phones
+            left = self._contexts[phones[depth - 1]]
+            if depth == len(phones) - 1:
+                arcs.append(self._last_phone(item, left, "end"))
+            else:
+                branches[self._network.hmm(phones[depth], left, self._contexts[phones[depth + 1]], "inside")].append(
+                    item
+                )
+        return arcs + [self._network.before(hmm, self._branches(rest, depth + 1)) for hmm, rest in branches.items()]
+
+    def _after_first_phones(self, items: Sequence[int]) -> dict[tuple[str, ...], list[tuple[int, int]]]:
+        """For each pair of first phones, the rest of the words. They do not depend on the word before."""
+        by_start = defaultdict(list)
+        for item in items:
+            if len(self._items[item].phones) > 1:
+                by_start[self._items[item].phones[:2]].append(item)
+        return {start: self._branches(rest, 1) for start, rest in by_start.items()}
+
+    def _roots(self, left: str, items: Sequence[int], tails: dict[tuple[str, ...], list[tuple[int, int]]]) -> Arcs:
+        branches: dict[Hmm, list[tuple[int, int]]] = defaultdict(list)
+        for (first, second), rest in tails.items():
+            branches[self._network.hmm(first, left, self._contexts[second], "begin")] += rest
+        arcs = [self._network.before(hmm, rest) for hmm, rest in branches.items()]
+        arcs += [self._last_phone(item, left, "single") for item in items if len(self._items[item].phones) == 1]
+        return tuple(arcs) or _NOWHERE

@@ -1,0 +1,1 @@
+"""The parts that take PCM to features."""

@@ -1,0 +1,1 @@
+"""The parts that search grammars and word lists."""

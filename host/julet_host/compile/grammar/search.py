@@ -1,0 +1,77 @@
+"""Compiles grammars for the `GrammarSearch` kernel."""
+
+import numpy as np
+
+from julet_host.compile.costs import to_cost
+from julet_host.compile.grammar.contexts import ContextExpander
+from julet_host.compile.grammar.spoken_graph import Speller
+from julet_host.compile.labels import LabelTable
+from julet_host.compile.network import PackedNetwork, PhoneNetwork, token_capacity, tokens_part
+from julet_host.compile.settings import Settings
+from julet_host.image.writer import Arena, Part
+from julet_host.model.acoustic import AcousticModel
+from julet_host.model.grammar import Grammar
+from julet_host.model.lexicon import Lexicon
+
+_MS_PER_LINK = 250  # of one path through the longest utterance
+_MAX_LINKS = 0xFFFF
+_LONG_SENTENCE = 64  # words
+
+
+def _most_words(grammar: Grammar) -> int:
+    """In one sentence, counted no further than makes a difference to the history's size."""
+    states = {0}
+    for words in range(_LONG_SENTENCE):
+        states = {arc.target for state in states for arc in grammar.arcs[state]}
+        if not states:
+            return words
+    return _MAX_LINKS
+
+
+class GrammarSearch:
+    """Grammars, each with its lexicon, as one network."""
+
+    kind = "grammar"
+
+    def __init__(self, model: AcousticModel, grammars: list[tuple[Grammar, Lexicon]], settings: Settings) -> None:
+        self._names = [grammar.name for grammar, _ in grammars]
+        self._words = len({word for _, lexicon in grammars for word in lexicon})
+        self._most_words = max(_most_words(grammar) for grammar, _ in grammars)
+        self._labels = LabelTable(settings.search.keep_phones)
+        speller = Speller(model, self._labels, settings.search)
+        graphs = [speller.spell(grammar, lexicon, number) for number, (grammar, lexicon) in enumerate(grammars)]
+        network = PhoneNetwork(model)
+        expander = ContextExpander(network, graphs)
+        self._network = PackedNetwork(network, expander.starts, expander.resolve)
+        self.monophones = network.monophones
+
+    def most_requests(self, settings: Settings) -> int:
+        return 3 * token_capacity(settings.search.max_active)
+
+    def describe(self) -> dict[str, object]:
+        return {"kind": self.kind, "grammars": self._names, "words": self._words, "nodes": self._network.node_count}
+
+    def parts(self, state_numbers: dict[int, int], settings: Settings) -> dict[str, Part]:
+        search = settings.search
+        one_path = min(2 * self._most_words + 1, settings.front_end.longest_ms // _MS_PER_LINK)
+        links = min(_MAX_LINKS, search.max_active + one_path + 64)
+        return {
+            "search": {
+                "grammars": len(self._names),
+                "grammar_arcs": np.array(self._network.start_arcs, np.uint32),
+                "disabled": Arena(len(self._names)),
+                "word_beam": to_cost(search.word_beam),
+            },
+            "network": self._network.part(state_numbers),
+            "tokens": tokens_part(search.max_active, search.beam, search.stride),
+            "history": {
+                "capacity": links,
+                "previous": Arena(2 * links),
+                "labels": Arena(4 * links),
+                "end_frames": Arena(4 * links),
+                "costs": Arena(4 * links),
+                "garbage_costs": Arena(4 * links),
+                "moved_to": Arena(2 * links),
+            },
+            "labels": self._labels.part(self._names),
+        }

@@ -1,0 +1,1 @@
+"""The parts that give the states their costs."""

@@ -1,0 +1,1 @@
+"""Learns from recordings: alignment, adaptation and the neural scorer's weights."""
