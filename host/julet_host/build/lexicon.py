@@ -32,6 +32,10 @@ def _entries(words: Iterable[str], lexicon: Lexicon) -> Lexicon:
     return found
 
 
+def _look_up_english(words: Iterable[str]) -> Lexicon:
+    return look_up(english.english_path(english.DICTIONARY), words)
+
+
 def _silence_words(model: AcousticModel) -> Lexicon:
     silences = model.silences
     phones = {"<s>": silences.start, "</s>": silences.end, "<sil>": silences.pause or silences.start}
@@ -135,13 +139,13 @@ def pronounce(
     for lexicon in own or {}, *reversed(user_lexicons), _silence_words(model):
         entries |= _entries(missing(), lexicon)
     if phone_set.is_english:
-        found = _entries(missing(), look_up(english.english_path(english.DICTIONARY), map(_folded, missing())))
+        found = _entries(missing(), _look_up_english(map(_folded, missing())))
         entries |= _fitted_english(found, places, phone_set)
     if phone_set.is_japanese:
         entries |= {
             word: [Pronunciation((word,), place=place)] for word, place in missing().items() if kana.is_kana(word)
         }
-    guesses = guess_english(missing()) if guess and phone_set.is_english and missing() else {}
+    guesses = guess_english(missing(), _look_up_english) if guess and phone_set.is_english and missing() else {}
     entries |= _fitted_english({word: [Pronunciation(phones)] for word, phones in guesses.items()}, places, phone_set)
     if missing() and not skip_missing:
         raise _missing_words_error(missing(), phone_set, guess)

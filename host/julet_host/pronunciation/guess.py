@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from julet_host.formats.dictionary import look_up
-from julet_host.model import english
+from julet_host.model.lexicon import Lexicon
 from julet_host.pronunciation import espeak
 
 MAX_WORD_LETTERS = 64
@@ -24,11 +23,11 @@ def _parts(word: str) -> list[str]:
     return ["and" if part == "&" else part for part in _PART.findall(plain)]
 
 
-def guess_english(words: Iterable[str]) -> dict[str, tuple[str, ...]]:
+def guess_english(words: Iterable[str], look_up: Callable[[Iterable[str]], Lexicon]) -> dict[str, tuple[str, ...]]:
     """ARPAbet phones for those of the words that can be spelled out. Parts that the dictionary has come from it."""
     parts_of = {word: _parts(word) for word in words}
     distinct = {part for parts in parts_of.values() for part in parts}
-    known = look_up(english.english_path(english.DICTIONARY), distinct)
+    known = look_up(distinct)
     phones = {part: known[part][0].phones if part in known else espeak.say(part) for part in distinct}
     phones["a"] = ("EY",)  # beside other parts, as in A1, it is the letter
     return {

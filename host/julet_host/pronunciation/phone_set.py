@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from julet_host.formats.htk_model import hmm_key
 from julet_host.model.acoustic import AcousticModel
+from julet_host.model.hmm_names import hmm_key
 from julet_host.model.lexicon import Pronunciation
 from julet_host.pronunciation import kana
 
