@@ -222,3 +222,15 @@ def test_exponential_determinisation_is_stopped(tmp_path, monkeypatch):
 def test_other_peoples_grammars(shared, file, good, bad):
     grammar = read_grammar(shared / "formats/jsgf" / file)
     assert (slots(grammar, good), slots(grammar, bad)) == ({}, None)
+
+
+def test_garbage_takes_what_no_word_does_and_carries_a_tag(tmp_path):
+    grammar = jsgf(tmp_path, "public <a> = call (mom | <GARBAGE> {unknown=yes}) {who} [now];")
+    assert set(grammar.places) == {"call", "mom", "now"}
+    assert slots(grammar, "call mom now") == {"who": "mom"}
+    assert slots(grammar, "call tom jones now") == {"unknown": "yes"}
+    assert slots(grammar, "call") is None
+
+
+def test_a_rule_of_ones_own_named_garbage_is_not_replaced(tmp_path):
+    assert sentences(jsgf(tmp_path, "public <a> = go <GARBAGE>; <GARBAGE> = um;")) == {"go um"}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from julet_host.automata.nfa import MAX_NFA_ARCS, Nfa, collector_paused, too_large
 from julet_host.errors import InputError, Place
-from julet_host.model.grammar import Label
+from julet_host.model.grammar import GARBAGE_WORD, Label
 from julet_host.model.rules import (
     Captured,
     Choice,
@@ -84,7 +84,8 @@ class _Expander:
         nfa = self.nfa
         match expansion:
             case Word(text, place):
-                nfa.add_word(span.source, span.target, Label(text), place, span.cost, span.captures)
+                captured = "" if text == GARBAGE_WORD else text
+                nfa.add_word(span.source, span.target, Label(text), place, span.cost, span.captures, captured)
             case Names(names):
                 for name in names:
                     self._add_name(name, span)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from julet_host.automata.determinize import Dfa, determinize
 from julet_host.automata.nfa import STEPS_PER_NAT, Nfa, collector_paused
 from julet_host.errors import InputError
-from julet_host.model.grammar import Arc, Grammar, Label
+from julet_host.model.grammar import GARBAGE_WORD, Arc, Grammar, Label
 from julet_host.model.lexicon import Lexicon
 
 
@@ -29,7 +29,7 @@ def minimal_grammar(nfa: Nfa, name: str, lexicon: Lexicon | None = None) -> Gram
                 numbers[block_of[target]] = len(representatives)
                 representatives.append(target)
             grammar.arcs[number].append(Arc(label, numbers[block_of[target]], cost / STEPS_PER_NAT))
-    used = {arc.label.word for arcs in grammar.arcs for arc in arcs}
+    used = {arc.label.word for arcs in grammar.arcs for arc in arcs} - {GARBAGE_WORD}
     grammar.places = {word: place for word, place in nfa.word_places.items() if word in used}
     grammar.lexicon = {word: pronunciations for word, pronunciations in (lexicon or {}).items() if word in used}
     return grammar

@@ -6,9 +6,10 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from julet_host.model.grammar import Arc, Grammar, Label
+from julet_host.model.grammar import GARBAGE_WORD, Arc, Grammar, Label
 
 _SILENCE_PHONES = {"sil", "silb", "sile", "sp"}
+_GARBAGE_NATS = 1000.0  # for each token, more than any weight of a grammar
 _WANDERING_WORDS = 100  # after these, a random sentence takes the shortest way to its end
 
 
@@ -33,7 +34,10 @@ def is_silent(grammar: Grammar, word: str) -> bool:
 
 
 def parse_sentence(grammar: Grammar, tokens: Sequence[str], token_of: Callable[[Label], str] | None = None) -> Parse:
-    """Match spellings, or whatever `token_of` gives, in any letter case. Silence may be left out."""
+    """Match spellings, or whatever `token_of` gives, in any letter case. Silence may be left out.
+
+    <GARBAGE> matches one token or more, where no word of the grammar would serve.
+    """
     spell = token_of or (lambda label: grammar.spelling(label.word))
     silent = {word for word in grammar.lexicon if is_silent(grammar, word) or not grammar.spelling(word)}
     paths: dict[int, tuple[float, tuple[Label, ...]]] = {0: (0.0, ())}
@@ -43,10 +47,15 @@ def parse_sentence(grammar: Grammar, tokens: Sequence[str], token_of: Callable[[
             break
         longer: dict[int, tuple[float, tuple[Label, ...]]] = {}
         for state, (cost, labels) in paths.items():
-            for arc in grammar.arcs[state]:
-                is_better = arc.target not in longer or cost + arc.cost < longer[arc.target][0]
-                if is_better and spell(arc.label).casefold() == token.casefold():
-                    longer[arc.target] = (cost + arc.cost, (*labels, arc.label))
+            steps = [
+                (arc.target, arc.cost + _GARBAGE_NATS * (arc.label.word == GARBAGE_WORD), (arc.label,))
+                for arc in grammar.arcs[state]
+                if arc.label.word == GARBAGE_WORD or spell(arc.label).casefold() == token.casefold()
+            ]
+            in_garbage = labels and labels[-1].word == GARBAGE_WORD
+            for target, step_cost, passed in [*steps, (state, _GARBAGE_NATS, ())] if in_garbage else steps:
+                if target not in longer or cost + step_cost < longer[target][0]:
+                    longer[target] = (cost + step_cost, (*labels, *passed))
         if not longer:
             return Parse(None, matched)
         paths = longer

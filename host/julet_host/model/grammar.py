@@ -6,6 +6,9 @@ from typing import NamedTuple
 from julet_host.errors import Place
 from julet_host.model.lexicon import Lexicon
 
+# JSGF's <GARBAGE>: any speech. It is in no lexicon and not among a grammar's `places`, and it adds no text to a slot.
+GARBAGE_WORD = "<GARBAGE>"
+
 
 class SlotEdit(NamedTuple):
     """What a tag does as a word is passed: set a slot to `text`, or add `text` to its end."""

@@ -8,7 +8,8 @@ from julet_host.errors import InputError
 from julet_host.formats.jsgf.syntax import JsgfFile, parse_jsgf
 from julet_host.formats.name_list import read_name_list
 from julet_host.formats.text import any_case
-from julet_host.model.rules import Names, Reference, Rule
+from julet_host.model.grammar import GARBAGE_WORD
+from julet_host.model.rules import Names, Reference, Rule, Word
 
 GRAMMAR_SUFFIXES = (".jsgf", ".gram", ".jsg")
 NAME_LIST_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -44,6 +45,8 @@ class RuleBook:
         name = reference.name
         if name not in visible and "." in name:
             visible[name] = set(self._import(file, reference).values())  # a full name needs no import
+        if name not in visible and f"<{name}>" == GARBAGE_WORD:  # a grammar's own rule of that name goes first
+            return Rule(name, False, Word(GARBAGE_WORD, reference.place), reference.place, own_words=1)
         if not visible.get(name):
             near = difflib.get_close_matches(name.lower(), visible, n=1)
             cure = f"did you mean <{near[0]}>?" if near else "define or import it"
