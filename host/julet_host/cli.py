@@ -5,12 +5,11 @@ import ast
 import importlib
 import sys
 from collections.abc import Sequence
-from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 
 from julet.image import ImageError
-from julet_host import commands
+from julet_host import commands, version
 from julet_host.commands._destinations import check_destinations
 from julet_host.commands._streams import discard_output, prepare_streams
 from julet_host.errors import InputError, report
@@ -19,13 +18,6 @@ from julet_host.errors import InputError, report
 def command_files() -> dict[str, Path]:
     files = sorted(Path(commands.__file__).parent.glob("[!_]*.py"))
     return {file.stem.replace("_", "-"): file for file in files}
-
-
-def version() -> str:
-    try:
-        return metadata.version("julet")
-    except metadata.PackageNotFoundError:
-        return "(not installed)"
 
 
 def _overview(files: dict[str, Path]) -> argparse.ArgumentParser:

@@ -1,6 +1,9 @@
 """How bad input reaches the user: one message that names the place and the cure."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from os import PathLike
 
@@ -23,8 +26,25 @@ class InputError(Exception):
         super().__init__(f"{place}: {reason}" if place else reason)
 
 
-def warn(message: str) -> None:
+def print_warning(message: str) -> None:
     print(f"julet: warning: {message}", file=sys.stderr)
+
+
+_warning_receiver: ContextVar[Callable[[str], None]] = ContextVar("warning_receiver", default=print_warning)
+
+
+def warn(message: str) -> None:
+    _warning_receiver.get()(message)
+
+
+@contextmanager
+def warnings_to(receiver: Callable[[str], None]) -> Iterator[None]:
+    """Meanwhile, this thread's warnings go to `receiver` and not to standard error."""
+    token = _warning_receiver.set(receiver)
+    try:
+        yield
+    finally:
+        _warning_receiver.reset(token)
 
 
 def report(error: Exception) -> None:

@@ -1,7 +1,7 @@
 import pytest
 
 from julet_host.errors import InputError
-from julet_host.julius.build_flags import build_arguments
+from julet_host.julius.build_options import build_options
 from julet_host.julius.jconf import MAX_JCONF_FILES, parse_options
 from julet_host.julius.options import OPTIONS, options_table
 from tests.julius.stand_in import ROOT, julius
@@ -13,7 +13,7 @@ def parsed(folder, text, *more):
 
 
 def flags(*arguments):
-    return build_arguments(parse_options(list(arguments)).processes()[0], is_batch=False)
+    return build_options(parse_options(list(arguments)).processes()[0], is_batch=False)
 
 
 def test_paths_are_relative_to_the_file_that_names_them(tmp_path, monkeypatch):
@@ -99,7 +99,7 @@ def test_every_supported_option_is_a_valid_build(language_model):
 )
 def test_other_peoples_jconf_files(shared, name, folder):
     config = parse_options(["-C", str(shared / f"formats/jconf/{name}.jconf")])
-    settings = build_arguments(config.processes()[0], is_batch=True)
+    settings = build_options(config.processes()[0], is_batch=True)
     assert (settings.am, settings.pause_phone) == (shared / "formats/jconf" / folder / "hmmdefs", "sp")
     assert {"-iwcd1", "-iwsp", "-penalty2"} <= set(config.without_effect())
 

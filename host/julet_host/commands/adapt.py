@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from julet_host.commands import _front_end_options, _model_options
+from julet_host.build.front_end_options import FrontEndOptions, front_end_settings
+from julet_host.commands import _model_options
 from julet_host.commands._destinations import Writes
+from julet_host.commands._flags import add_flags, options_from
 from julet_host.commands._numbers import within
 from julet_host.compile.scorer.compact import with_quantised_weights
 from julet_host.errors import InputError, warn
@@ -52,7 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="how firmly MAP holds to the original model (default: %(default)g)",
     )
     _model_options.add_arguments(parser)
-    _front_end_options.add_arguments(parser)
+    add_flags(parser, FrontEndOptions)
 
 
 def _read_utterances(transcripts: list[Transcript], source: FeatureSource) -> list[_Utterance]:
@@ -90,7 +92,9 @@ def run(args: argparse.Namespace) -> int:
     original = model = _model_options.model_from(args)
     places = {word: each.place for each in reversed(transcripts) for word in each.words}
     lexicon = _model_options.lexicon_from(args, dict(reversed(places.items())), model)
-    utterances = _read_utterances(transcripts, FeatureSource(model, _front_end_options.settings_from(args)))
+    utterances = _read_utterances(
+        transcripts, FeatureSource(model, front_end_settings(options_from(FrontEndOptions, args)))
+    )
     settings = AdaptationSettings(args.method != "map", args.method != "mllr", args.tau)
 
     states, before = _align_all(model, utterances, lexicon)

@@ -15,8 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from julet_host.commands import _front_end_options, _model_options
+from julet_host.build.front_end_options import FrontEndOptions, front_end_settings
+from julet_host.commands import _model_options
 from julet_host.commands._destinations import Writes
+from julet_host.commands._flags import add_flags, options_from
 from julet_host.compile.front_end.parts import FrontEndSettings
 from julet_host.errors import InputError, Place
 from julet_host.formats.atomic import write_file
@@ -45,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--textgrid", type=Path, action=Writes, metavar="FILE", help="also write all three levels for Praat")
     add("--no-pauses", dest="pauses", action="store_false", help="allow no silence between the words")
     _model_options.add_arguments(parser)
-    _front_end_options.add_arguments(parser)
+    add_flags(parser, FrontEndOptions)
 
 
 def _transcript(args: argparse.Namespace) -> Transcript:
@@ -106,7 +108,9 @@ def run(args: argparse.Namespace) -> int:
     transcript = _transcript(args)
     model = _model_options.model_from(args)
     lexicon = _model_options.lexicon_from(args, dict.fromkeys(transcript.words, transcript.place), model)
-    recording = FeatureSource(model, _front_end_options.settings_from(args, _AS_RECORDED)).read(args.audio)
+    recording = FeatureSource(model, front_end_settings(options_from(FrontEndOptions, args), _AS_RECORDED)).read(
+        args.audio
+    )
     try:
         alignment = align(model, recording.features.vectors, [lexicon[word] for word in transcript.words], args.pauses)
     except InputError as error:

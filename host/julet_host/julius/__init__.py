@@ -1,5 +1,5 @@
 """`julet julius`: Julius's options, result lines and network protocols over julet's compiler and decoder.
 
-`jconf` reads the `options`; `build_flags` turns them into those of `julet build`; each `process` compiles its image;
+`jconf` reads the `options`; `build_options` turns them into those of a build; each `process` compiles its image;
 the `engine` takes `inputs` and `module_commands` from its `inbox`, and tells each `output` of every `outcome`.
 """

@@ -1,6 +1,5 @@
 """Keeps compiled images between runs, under a digest of everything that they were made from."""
 
-import argparse
 import hashlib
 import os
 from collections.abc import Callable, Iterator
@@ -10,6 +9,7 @@ import julet
 import julet_host
 from julet.image import Image, ImageError
 from julet_host.board.firmware import cache_folder
+from julet_host.build import BuildOptions
 from julet_host.errors import InputError, warn
 from julet_host.formats.atomic import write_file
 from julet_host.model.grammar import Grammar
@@ -17,18 +17,18 @@ from julet_host.model.grammar import Grammar
 MAX_CACHED_IMAGES = 32
 
 
-def _source_files(arguments: argparse.Namespace) -> Iterator[Path]:
-    for value in vars(arguments).values():
-        for path in value if isinstance(value, list) else [value]:
+def _source_files(options: BuildOptions) -> Iterator[Path]:
+    for value in vars(options).values():
+        for path in value if isinstance(value, tuple) else [value]:
             if isinstance(path, Path):
                 yield from sorted(path.iterdir()) if os.path.isdir(path) else [path]
-    if arguments.am:
-        yield arguments.am.parent / "macros"  # read without being named
+    if options.am:
+        yield options.am.parent / "macros"  # read without being named
 
 
-def image_key(arguments: argparse.Namespace, grammars: list[Grammar]) -> str:
-    digest = hashlib.sha256(repr(arguments).encode(errors="replace"))
-    for path in filter(os.path.isfile, _source_files(arguments)):
+def image_key(options: BuildOptions, grammars: list[Grammar]) -> str:
+    digest = hashlib.sha256(repr(options).encode(errors="replace"))
+    for path in filter(os.path.isfile, _source_files(options)):
         with open(path, "rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     for grammar in grammars:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, redirect_stderr
 from pathlib import Path
 
-from julet_host.cli import version
+from julet_host import version
 from julet_host.errors import InputError, warn
 from julet_host.julius import adinnet, module_server
-from julet_host.julius.build_flags import codec_name
+from julet_host.julius.build_options import codec_name
 from julet_host.julius.config import Config, Section
 from julet_host.julius.engine import Engine
 from julet_host.julius.inputs import Item, Source, local_items, source_of, stream_rate

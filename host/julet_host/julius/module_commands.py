@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from julet_host.cli import version
+from julet_host import version
 from julet_host.errors import InputError, Place, report
 from julet_host.formats.dictionary import parse_dictionary
 from julet_host.formats.text import numbered_lines, to_text
@@ -139,7 +139,7 @@ class Commands:
         return keys[0] if keys else None
 
     def _lines(self, request: Request) -> Lines:
-        return list(numbered_lines(to_text(request.body, _CLIENT, self._current.arguments.encoding), _CLIENT))
+        return list(numbered_lines(to_text(request.body, _CLIENT, self._current.build.encoding), _CLIENT))
 
     def _tell_grammars(self, _: Request) -> Answers:
         yield element("GRAMINFO", [_grammar_line(*numbered) for numbered in self._grammars().items()])

@@ -10,7 +10,7 @@ from julet import Result, Sentence, Word
 from julet.result import COST_PER_NAT
 from julet.word_graph import WordGraph, confusion_network
 from julet_host.errors import InputError, warn
-from julet_host.julius.build_flags import NATS_PER_LOG10
+from julet_host.julius.build_options import NATS_PER_LOG10
 from julet_host.julius.process import Process
 from julet_host.listener import Listener
 from julet_host.model.lexicon import Pronunciation

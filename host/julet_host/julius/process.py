@@ -5,14 +5,15 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from julet_host.commands import _model_options, build
-from julet_host.errors import InputError, warn
+from julet_host.build import build_image
+from julet_host.build.model import read_model
+from julet_host.errors import InputError, print_warning, warn
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.atomic import write_file
 from julet_host.formats.dictionary import read_dictionary
 from julet_host.formats.julius_grammar import SHORT_PAUSE
 from julet_host.formats.text import read_bytes
-from julet_host.julius.build_flags import PRUNING_METHODS, build_arguments, has_ngram
+from julet_host.julius.build_options import PRUNING_METHODS, build_options, has_ngram
 from julet_host.julius.config import ProcessOptions
 from julet_host.julius.grammar_set import LoadedGrammar, grammars_of
 from julet_host.julius.image_cache import cached_image, image_key
@@ -43,8 +44,8 @@ class Process:
         self.wants_graph = search.switch("-lattice", "-nolattice")
         self.wants_confusions = search.switch("-confnet", "-noconfnet")
         self.wants_partials = bool(search.last("-progout") or options.general.last("-demo"))
-        self.arguments = build_arguments(options, is_batch)
-        loaded = grammars_of(options.lm, self.arguments.encoding, self.short_pause)
+        self.build = build_options(options, is_batch)
+        loaded = grammars_of(options.lm, self.build.encoding, self.short_pause)
         if loaded and self.has_ngram:
             raise InputError("one -LM section has both a grammar and an N-gram; give each its own -LM and -SR")
         self.grammars = dict(enumerate(loaded))  # by ID
@@ -53,25 +54,25 @@ class Process:
         self._image = b""
         if loaded or self.has_ngram:
             numbered = _numbered(self.grammars)
-            self._image = cached_image(image_key(self.arguments, numbered), lambda: self._compile(numbered))
+            self._image = cached_image(image_key(self.build, numbered), lambda: self._compile(numbered))
 
     @cached_property
     def model(self) -> AcousticModel:
         """Read only to compile or align."""
-        return _model_options.model_from(self.arguments)
+        return read_model(self.build)
 
     @cached_property
     def sentence_marks(self) -> list[tuple[str, str]]:
         """The name and output of the words that begin and end an N-gram's sentence."""
         lm = self.options.lm
-        lexicon = read_dictionary(lm.text("-v"), self.arguments.encoding) if lm.last("-v") else {}
+        lexicon = read_dictionary(lm.text("-v"), self.build.encoding) if lm.last("-v") else {}
         names = lm.text("-silhead", "<s>"), lm.text("-siltail", "</s>")
         outputs = [lexicon[name][0].output if name in lexicon else None for name in names]
         return [(name, name if output is None else output) for name, output in zip(names, outputs, strict=True)]
 
     @cached_property
     def sound_classes(self) -> list[str]:
-        return read_acoustic_model(self.arguments.gmm_path).phones
+        return read_acoustic_model(self.build.gmm).phones
 
     @property
     def is_live(self) -> bool:
@@ -118,7 +119,7 @@ class Process:
 
     def _compile(self, grammars: list[Grammar]) -> bytes:
         print(f"julet: compiling the image of SR{self.number:02} {self.name}", file=sys.stderr)
-        return build.build_image(self.arguments, grammars, self.model)
+        return build_image(self.build, grammars=grammars, model=self.model, on_warning=print_warning).data
 
     def _open(self, takes_features: bool) -> Listener:
         search, am = self.options.search, self.options.am

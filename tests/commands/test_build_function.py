@@ -1,0 +1,54 @@
+"""`build_image`, as a user's own program calls it."""
+
+import pytest
+
+from julet import Recognizer
+from julet_host.build import BuildOptions, build_image
+from julet_host.errors import InputError
+from tests import model_files
+from tests.command_line import printed
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    hmmdefs = b"".join(model_files.hmmdefs(model_files.toy(), kind="MFCC_Z"))
+    return model_files.write_files(tmp_path, {"hmmdefs": hmmdefs, "words.dict": b"ab a b\nba b a\n"})
+
+
+def test_python_and_the_command_line_give_the_same_bytes(capsys, folder):
+    line = "build --am hmmdefs --words words.dict --beam 77 --no-pauses --no-remove-dc --flash-budget 1M -o app.jlt"
+    printed(capsys, *line.split())
+    options = BuildOptions(am="hmmdefs", words="words.dict", beam=77, pauses=False, remove_dc=False, flash_budget="1M")
+    built = build_image(options)
+    assert built.data == (folder / "app.jlt").read_bytes()
+    assert Recognizer(built.data).grammars == ["words"]
+
+
+def test_warnings_are_returned_and_not_printed(capsys):
+    heard = []
+    built = build_image(BuildOptions(am="hmmdefs", words=["words.dict"]), on_warning=heard.append)
+    assert "no HMM list" in built.warnings[0] and heard == built.warnings
+    assert tuple(capsys.readouterr()) == ("", "")
+
+
+@pytest.mark.parametrize(
+    "values, message",
+    [
+        ({"beam": -1}, "beam: -1 is not between"),
+        ({"max_active": 9.5}, "max_active: expected a whole number"),
+        ({"gms": "on"}, "gms: expected active or all or off"),
+        ({"denoise": "no"}, "denoise: expected True or False"),
+        ({"warp": [1.0]}, "warp: expected FACTOR LOW_HZ HIGH_HZ"),
+        ({"grammar": 3}, "grammar: "),
+    ],
+)
+def test_a_wrong_value_is_refused_before_any_work(values, message):
+    with pytest.raises(InputError, match=message):
+        BuildOptions(**values)
+
+
+def test_options_know_which_of_them_were_given():
+    options = BuildOptions(words=["a"], top=2, denoise=False, batch=False, word_penalty=0, lifter=0)
+    assert set(options.given("gaussians")) == {"--top", "--no-denoise", "--lifter"}
+    assert set(options.given()) - set(options.given("gaussians")) == {"--words", "--word-penalty"}
