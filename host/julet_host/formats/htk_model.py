@@ -18,6 +18,7 @@ from julet_host.model.acoustic import (
     consecutive_streams,
 )
 from julet_host.model.features import FeatureConfig
+from julet_host.model.hmm_names import hmm_key
 
 MAX_DIMENSIONS = 1024
 
@@ -35,13 +36,6 @@ class Gaussian(NamedTuple):
 class Mixture(NamedTuple):
     gaussians: tuple[int, ...]  # indices into the set's Gaussians; -1 where training dropped one
     weights: np.ndarray
-
-
-def hmm_key(name: str) -> HmmKey:
-    """`a-b+c` is b after a and before c."""
-    left, _, rest = name.rpartition("-")
-    phone, _, right = rest.partition("+")
-    return (phone, left or None, right or None, None) if phone else (name, None, None, None)
 
 
 def hmm_name(key: HmmKey) -> str:
