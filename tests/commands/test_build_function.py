@@ -25,10 +25,11 @@ def test_python_and_the_command_line_give_the_same_bytes(capsys, folder):
     assert Recognizer(built.data).grammars == ["words"]
 
 
-def test_warnings_are_returned_and_not_printed(capsys):
+def test_warnings_are_returned_and_not_printed(capsys, folder):
     heard = []
-    built = build_image(BuildOptions(am="hmmdefs", words=["words.dict"]), on_warning=heard.append)
-    assert "no HMM list" in built.warnings[0] and heard == built.warnings
+    (folder / "lm.arpa").write_text("\\data\\\nngram 1=3\n\n\\1-grams:\n-1 <s>\n-1 </s>\n-1 ab\n\n\\end\\\n")
+    built = build_image(BuildOptions(am="hmmdefs", lm="lm.arpa", dict=["words.dict"]), on_warning=heard.append)
+    assert "cannot be recognised (ba)" in built.warnings[0] and heard == built.warnings
     assert tuple(capsys.readouterr()) == ("", "")
 
 
