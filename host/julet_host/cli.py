@@ -1,16 +1,17 @@
 """The `julet` command: finds the subcommand, and turns bad input into one message."""
 
 import argparse
-import ast
 import importlib
 import sys
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 from types import ModuleType
 
 from julet.image import ImageError
 from julet_host import commands, version
 from julet_host.commands._destinations import check_destinations
+from julet_host.commands._listing import listing
 from julet_host.commands._streams import discard_output, prepare_streams
 from julet_host.errors import InputError, report
 
@@ -21,13 +22,15 @@ def command_files() -> dict[str, Path]:
 
 
 def _overview(files: dict[str, Path]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="julet", description="Offline speech recognition for microcontrollers.")
+    parser = argparse.ArgumentParser(
+        prog="julet",
+        description=f"Offline speech recognition for microcontrollers.\n\n{listing(files)}",
+        epilog="`julet COMMAND --help` explains one. To begin, try `julet demo`.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        usage="julet COMMAND ...",
+    )
     parser.add_argument("--version", action="version", version=f"julet {version()}")
-    listing = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, file in files.items():
-        # Read, not imported: a command starts without loading the libraries of the others.
-        summary = ast.get_docstring(ast.parse(file.read_text(encoding="utf-8"))) or ""
-        listing.add_parser(name, help=summary.partition("\n")[0])
+    parser.add_argument("COMMAND", choices=files, help=argparse.SUPPRESS)
     return parser
 
 
@@ -54,6 +57,10 @@ def parse(arguments: list[str]) -> tuple[ModuleType, argparse.Namespace]:
     if name not in files:
         _overview(files).parse_args(arguments)
     command, parser = command_parser(name)
+    flags = takewhile(lambda argument: argument != "--", arguments[1:])
+    if hasattr(command, "short_help") and {"-h", "--help"}.intersection(flags):
+        print(command.short_help(), end="")
+        parser.exit()
     return command, getattr(command, "parse", _parse_in_any_order)(parser, arguments[1:])
 
 

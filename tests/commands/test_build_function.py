@@ -53,3 +53,24 @@ def test_options_know_which_of_them_were_given():
     options = BuildOptions(words=["a"], top=2, denoise=False, batch=False, word_penalty=0, lifter=0)
     assert set(options.given("gaussians")) == {"--top", "--no-denoise", "--lifter"}
     assert set(options.given()) - set(options.given("gaussians")) == {"--words", "--word-penalty"}
+
+
+@pytest.mark.parametrize(
+    "flags, message",
+    [
+        ("--lm-weight 9 --passes 1", "--lm-weight, --passes have no effect without an N-gram"),
+        ("--gms off --gms-states 3", "--gms-states has no effect while selection is off"),
+        ("--batch --end-pause-ms 200", "--end-pause-ms has no effect while --endpointing is off"),
+        ("--no-raw-energy", "--no-raw-energy has no effect since the model has no energy term"),
+        ("--no-pauses --pause-penalty 3", "--pause-penalty has no effect with --no-pauses"),
+        ("--parallel", "--parallel has no effect without several grammars"),
+    ],
+)
+def test_build_warns_of_flags_that_it_ignores(capsys, flags, message):
+    text = printed(capsys, *f"build --am hmmdefs --words words.dict {flags} -o app.jlt".split())
+    assert f"julet: warning: {message}" in text and text.count("no effect") == 1
+
+
+def test_flags_that_work_get_no_warning():
+    options = BuildOptions(am="hmmdefs", words="words.dict", gms_states=3, end_pause_ms=200, pause_penalty=3)
+    assert build_image(options).ignored == []

@@ -7,11 +7,13 @@ from os import PathLike
 from julet.image import Image
 from julet_host.build.dictation import dictation_search, prune_ngram
 from julet_host.build.grammars import read_grammars, with_lexicons
+from julet_host.build.ignored import ignored_options
 from julet_host.build.model import read_model
 from julet_host.build.options import BuildOptions, settings_of
 from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
 from julet_host.compile.presets import dictation_preset, grammar_preset
+from julet_host.compile.settings import Settings
 from julet_host.errors import InputError, warn, warnings_to
 from julet_host.formats.atomic import write_file
 from julet_host.formats.htk_model import hmm_name
@@ -26,6 +28,7 @@ _EXAMPLES_SHOWN = 3
 class BuiltImage:
     data: bytes  # what `julet.Recognizer` opens
     warnings: list[str]  # what the sources' author should look at, such as guessed pronunciations
+    ignored: list[str]  # which of the given options had no effect, and why
     notes: list[str]  # what was given up to make the image fit
 
     @property
@@ -64,8 +67,10 @@ def build_image(
     with warnings_to(receive):
         every_grammar = [*read_grammars(options, options.encoding), *grammars]
         _check_sources(options, every_grammar)
-        data, notes = _compile(options, every_grammar, model or read_model(options), on_stage)
-    return BuiltImage(data, warnings, notes)
+        model = model or read_model(options)
+        data, settings, notes = _compile(options, every_grammar, model, on_stage)
+    ignored = ignored_options(options, settings, model.features, len(every_grammar), data)
+    return BuiltImage(data, warnings, ignored, notes)
 
 
 def _check_sources(options: BuildOptions, grammars: list[Grammar]) -> None:
@@ -80,7 +85,7 @@ def _check_sources(options: BuildOptions, grammars: list[Grammar]) -> None:
 
 def _compile(
     options: BuildOptions, grammars: list[Grammar], model: AcousticModel, on_stage: Callable[[str], None]
-) -> tuple[bytes, list[str]]:
+) -> tuple[bytes, Settings, list[str]]:
     ngram_path = options.ngram_path
     settings = settings_of(options, dictation_preset(options.preset) if ngram_path else grammar_preset(model, grammars))
     searches = grammar_searches(model, with_lexicons(grammars, model, options), settings)
@@ -97,7 +102,7 @@ def _compile(
     _warn_of_back_off(model)
     if given_up := concessions(settings, fitted, bool(dictation)):
         notes.append(f"To meet the budget, at some cost in accuracy: {', '.join(given_up)}")
-    return data, notes
+    return data, fitted, notes
 
 
 def _warn_of_back_off(model: AcousticModel) -> None:
