@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from julet.kernels.tokens import ARC_COST_MASK, ARC_NODE_SHIFT
 from julet_host.compile.chains import CHAIN_STATES, Piece, cut_into_pieces
 from julet_host.compile.costs import to_cost
 from julet_host.compile.scorer.mixture_set import Monophone
@@ -17,7 +18,6 @@ ANY_SOUND = "<any>"  # in place of a phone: the garbage model
 GARBAGE_STATE = -1
 MAX_NODES = 1 << 22
 MAX_TOKENS = 0x7FFF
-_ARC_COSTS = 255
 
 Arcs = tuple[tuple[int, int], ...]  # units, and the cost of going to each
 
@@ -144,13 +144,13 @@ class PackedNetwork:
             padded = states[:1] * (CHAIN_STATES - len(states)) + states
             chain_states.append([rows.setdefault(piece.moves, len(rows)), *padded])
         nodes, arcs = np.array(self._nodes, np.uint32), np.array(self._arcs, np.int64)
-        shift = (int(arcs[:, 1].max()) // _ARC_COSTS).bit_length()
-        costs = np.minimum((arcs[:, 1] + (1 << shift >> 1)) >> shift, _ARC_COSTS)
+        shift = (int(arcs[:, 1].max()) // ARC_COST_MASK).bit_length()
+        costs = np.minimum((arcs[:, 1] + (1 << shift >> 1)) >> shift, ARC_COST_MASK)
         return {
             "node_chain": nodes[:, 0].astype(np.uint16),
             "node_label": nodes[:, 1],
             "node_arcs": nodes[:, 2],
-            "arcs": (arcs[:, 0] << 9 | costs << 1 | arcs[:, 2]).astype(np.uint32),
+            "arcs": (arcs[:, 0] << ARC_NODE_SHIFT | costs << 1 | arcs[:, 2]).astype(np.uint32),
             "arc_shift": shift,
             "closing_nodes": self._closing_nodes,
             "chain_states": np.array(chain_states, np.uint16),

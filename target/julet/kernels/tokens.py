@@ -7,9 +7,36 @@ Viterbi inside each node, and `prune` applies the beam.
 from julet.kernels.scorer import Requests
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
-_DEAD = const(0x10000000)
-_ALIVE = const(0x0F000000)  # no live cost reaches this, and no dead one falls to it
+DEAD = const(0x10000000)
+ALIVE = const(0x0F000000)  # no live cost reaches this, and no dead one falls to it
 _BINS = const(64)
+
+# A token's slots, and a chain's entries in `chain_states`, where the first holds its row of `moves`.
+SLOTS = const(4)
+_FIRST = const(1)
+_SECOND = const(2)
+LAST_SLOT = const(3)
+
+# A row of `moves`. A chain of fewer than three states uses the last slots, and is entered in the slot before its first.
+_ROW = const(8)
+_BORROWS = const(0)  # not 0: the states are not the chain's, but the token's in `borrowed_states`
+_FIRST_ONWARD = const(1)
+_SECOND_ONWARD = const(2)
+_LEAVE = const(3)
+_FIRST_STAY = const(4)
+_SECOND_STAY = const(5)
+_THIRD_STAY = const(6)
+_ENTRY_SLOT = const(7)
+
+# An arc is its node, its cost, and in the lowest bit whether it is the last of its list.
+ARC_NODE_SHIFT = const(9)
+ARC_COST_MASK = const(0xFF)
+
+
+@micropython.viper
+def _hash(node: int, context: int) -> int:
+    """The odd factors spread neighbouring nodes and contexts, and the mask keeps the product within 31 bits."""
+    return node * 157 + (node >> 7) + (context & 0xFFFFF) * 599
 
 
 class Network:
@@ -21,13 +48,11 @@ class Network:
     node_chain: ptr16
     node_label: ptr32  # 0 inside a word; else what leaving the node means, which is the search's business
     node_arcs: ptr32  # where the node's list starts in `arcs`
-    arcs: ptr32  # node * 512 + cost * 2 + (1 on the last of a list)
+    arcs: ptr32
     arc_shift: int  # an arc's cost is in steps of 2**shift
     closing_nodes: int  # nodes below this are the silence after a whole sentence
-    chain_states: ptr16  # four for each chain: its row of `moves`, then its three states
-    # Eight costs a row: from each slot to the next (the last leaves the node), the three self-loops, and the entry
-    # slot. A chain of fewer than three states uses the last slots, and is entered in the slot before its first.
-    moves: ptr16
+    chain_states: ptr16  # for each chain: its row of `moves`, then its three states
+    moves: ptr16  # the costs of going from each state to the next, and of staying in it
 
 
 class Tokens:
@@ -51,6 +76,7 @@ class Tokens:
     table: ptr16  # open addressing by node and context: token + 1, or 0
     table_mask: int
     histogram: ptr16
+    borrowed_states: ptr16  # three for each token, where the image has an open list
 
     count: int
     limit: int  # the beam of this step, after narrowing
@@ -95,13 +121,13 @@ class Tokens:
         while packed & 1 == 0:
             packed = arcs[arc]
             arc += 1
-            node = packed >> 9
-            reached = cost + (((packed >> 1) & 0xFF) << arc_shift)
+            node = packed >> ARC_NODE_SHIFT
+            reached = cost + (((packed >> 1) & ARC_COST_MASK) << arc_shift)
             if reached > limit:
                 return  # a list is sorted by cost
             if node == 0:
                 continue
-            bucket = (node * 157 + (node >> 7) + (context & 0xFFFFF) * 599) & mask
+            bucket = int(_hash(node, context)) & mask
             token = table[bucket] - 1
             while token >= 0 and (nodes[token] != node or contexts[token] != context):
                 bucket = (bucket + 1) & mask
@@ -115,10 +141,10 @@ class Tokens:
                 table[bucket] = token + 1
                 nodes[token] = node
                 contexts[token] = context
-                for slot in range(4 * token, 4 * token + 4):
-                    costs[slot] = _DEAD
+                for slot in range(SLOTS * token, SLOTS * token + SLOTS):
+                    costs[slot] = DEAD
                     links[slot] = 0
-            slot = 4 * token + moves[8 * chain_states[4 * node_chain[node]] + 7]
+            slot = SLOTS * token + moves[_ROW * chain_states[SLOTS * node_chain[node]] + _ENTRY_SLOT]
             if reached < costs[slot]:
                 costs[slot] = reached
                 links[slot] = link
@@ -137,10 +163,10 @@ class Tokens:
         costs = ptr32(self.costs)
         stride = int(self.stride)
         for token in range(int(self.count)):
-            chain = 4 * node_chain[nodes[token]]
-            reach = stride if costs[4 * token] < _ALIVE else 0  # the furthest slot that a live path can get to
-            for slot in range(1, 4):
-                if costs[4 * token + slot] < _ALIVE:
+            chain = SLOTS * node_chain[nodes[token]]
+            reach = stride if costs[SLOTS * token] < ALIVE else 0  # the furthest slot that a live path can get to
+            for slot in range(_FIRST, SLOTS):
+                if costs[SLOTS * token + slot] < ALIVE:
                     reach = slot + stride
                 if slot <= reach:
                     state = chain_states[chain + slot]
@@ -163,35 +189,42 @@ class Tokens:
         links = ptr16(self.links)
         stride = int(self.stride)
         for token in range(int(self.count)):
-            chain = 4 * node_chain[nodes[token]]
-            move = 8 * chain_states[chain]
-            at = 4 * token
+            chain = SLOTS * node_chain[nodes[token]]
+            move = _ROW * chain_states[chain]
+            at = SLOTS * token
             entry = costs[at]
-            first = costs[at + 1]
-            second = costs[at + 2]
-            third = costs[at + 3]
+            first = costs[at + _FIRST]
+            second = costs[at + _SECOND]
+            third = costs[at + LAST_SLOT]
+            states = chain_states
+            if moves[move + _BORROWS] != 0:
+                states = ptr16(self.borrowed_states)
+                chain = LAST_SLOT * token - _FIRST
+            first_heard = state_costs[states[chain + _FIRST]]
+            second_heard = state_costs[states[chain + _SECOND]]
+            third_heard = state_costs[states[chain + LAST_SLOT]]
             frames = stride
             while frames > 0:
-                third += moves[move + 6]
-                if second + moves[move + 2] < third:
-                    third = second + moves[move + 2]
-                    links[at + 3] = links[at + 2]
-                third += state_costs[chain_states[chain + 3]]
-                second += moves[move + 5]
-                if first + moves[move + 1] < second:
-                    second = first + moves[move + 1]
-                    links[at + 2] = links[at + 1]
-                second += state_costs[chain_states[chain + 2]]
-                first += moves[move + 4]
+                third += moves[move + _THIRD_STAY]
+                if second + moves[move + _SECOND_ONWARD] < third:
+                    third = second + moves[move + _SECOND_ONWARD]
+                    links[at + LAST_SLOT] = links[at + _SECOND]
+                third += third_heard
+                second += moves[move + _SECOND_STAY]
+                if first + moves[move + _FIRST_ONWARD] < second:
+                    second = first + moves[move + _FIRST_ONWARD]
+                    links[at + _SECOND] = links[at + _FIRST]
+                second += second_heard
+                first += moves[move + _FIRST_STAY]
                 if entry < first:
                     first = entry
-                    links[at + 1] = links[at]
-                first += state_costs[chain_states[chain + 1]]
-                entry = _DEAD
+                    links[at + _FIRST] = links[at]
+                first += first_heard
+                entry = DEAD
                 frames -= 1
-            costs[at + 1] = first
-            costs[at + 2] = second
-            costs[at + 3] = third
+            costs[at + _FIRST] = first
+            costs[at + _SECOND] = second
+            costs[at + LAST_SLOT] = third
             if second < first:
                 first = second
             costs[at] = third if third < first else first
@@ -202,11 +235,11 @@ class Tokens:
         closing_nodes = int(self.network.closing_nodes)
         nodes = ptr32(self.nodes)
         costs = ptr32(self.costs)
-        best_cost = _ALIVE
-        closing_cost = _ALIVE
+        best_cost = ALIVE
+        closing_cost = ALIVE
         self.closing = -1
         for token in range(int(self.count)):
-            cost = costs[4 * token]
+            cost = costs[SLOTS * token]
             if cost < best_cost:
                 best_cost = cost
                 self.best = token
@@ -227,7 +260,7 @@ class Tokens:
         for index in range(_BINS):
             histogram[index] = 0
         for token in range(int(self.count)):
-            behind = costs[4 * token] - best_cost
+            behind = costs[SLOTS * token] - best_cost
             if behind <= beam:
                 histogram[behind >> shift] += 1
         kept = histogram[0]
@@ -251,32 +284,32 @@ class Tokens:
         closing = int(self.closing)
         beam = int(self._narrowed_beam(best_cost, most)) if int(self.count) > most else int(self.beam)
         self.limit = beam
-        if best_cost == _ALIVE:
+        if best_cost == ALIVE:
             self.count = 0
-        elif int(self.total) < _ALIVE * 2:
+        elif int(self.total) < ALIVE * 2:
             self.total = int(self.total) + best_cost
         self._clear_table()
         kept = 0
         for token in range(int(self.count)):
             limit = best_cost + beam
             if token == closing:
-                limit = _ALIVE - 1
+                limit = ALIVE - 1
                 self.closing = kept
-            if costs[4 * token] > limit:
+            if costs[SLOTS * token] > limit:
                 continue
             if token == best:
                 self.best = kept
-            costs[4 * kept] = _DEAD
-            links[4 * kept] = 0
-            for slot in range(1, 4):
-                cost = costs[4 * token + slot]
-                costs[4 * kept + slot] = cost - best_cost if cost <= limit else _DEAD
-                links[4 * kept + slot] = links[4 * token + slot]
+            costs[SLOTS * kept] = DEAD
+            links[SLOTS * kept] = 0
+            for slot in range(_FIRST, SLOTS):
+                cost = costs[SLOTS * token + slot]
+                costs[SLOTS * kept + slot] = cost - best_cost if cost <= limit else DEAD
+                links[SLOTS * kept + slot] = links[SLOTS * token + slot]
             node = nodes[token]
             context = contexts[token]
             nodes[kept] = node
             contexts[kept] = context
-            bucket = (node * 157 + (node >> 7) + (context & 0xFFFFF) * 599) & mask
+            bucket = int(_hash(node, context)) & mask
             while table[bucket] != 0:
                 bucket = (bucket + 1) & mask
             kept += 1
@@ -287,15 +320,15 @@ class Tokens:
     def exit_cost(self, token: int) -> int:
         """The cost of the path that leaves the token's node now."""
         network = self.network
-        row = ptr16(network.chain_states)[4 * ptr16(network.node_chain)[ptr32(self.nodes)[token]]]
-        return ptr32(self.costs)[4 * token + 3] + ptr16(network.moves)[8 * row + 3]
+        row = ptr16(network.chain_states)[SLOTS * ptr16(network.node_chain)[ptr32(self.nodes)[token]]]
+        return ptr32(self.costs)[SLOTS * token + LAST_SLOT] + ptr16(network.moves)[_ROW * row + _LEAVE]
 
     @micropython.viper
     def best_slot(self, token: int) -> int:
         """The index in `costs` and `links` of the token's best state."""
         costs = ptr32(self.costs)
-        best = 4 * token + 1
-        for slot in range(best + 1, best + 3):
+        best = SLOTS * token + _FIRST
+        for slot in range(best + 1, best + LAST_SLOT):
             if costs[slot] < costs[best]:
                 best = slot
         return best

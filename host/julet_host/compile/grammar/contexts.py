@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import partial
 from typing import NamedTuple
 
 from julet_host.compile.grammar.spoken_graph import SpokenArc, SpokenGraph
 from julet_host.compile.network import ANY_SOUND, END, Arcs, PhoneNetwork, Unit
+from julet_host.compile.prefix_tree import PrefixTree
 from julet_host.model.acoustic import Hmm, Position
 
 
@@ -26,8 +28,8 @@ class ContextExpander:
         self._graphs = graphs
         self._silences = network.model.silences
         self._by_first_phone = [[self._index(graph, state) for state in range(len(graph.arcs))] for graph in graphs]
-        self._tails: dict[tuple[int, int, str], dict[str, Arcs]] = {}
-        self._entries: dict[tuple[int, int, str, str], Arcs] = {}
+        self._trees: dict[tuple[int, int, str], PrefixTree[SpokenArc]] = {}
+        self._roots: dict[tuple[tuple[int, int, str], str], Arcs] = {}
         self._splits: dict[tuple[int, int, str, str, Position], list[tuple[Hmm, _Junction]]] = {}
         self._junctions: dict[Hashable, Arcs] = {}
         self._waiting: list[_Junction] = []
@@ -80,41 +82,11 @@ class ContextExpander:
         )
         return [(self._network.add(Unit(hmm, arc.label, to, closing)), arc.cost) for hmm, to in self._splits[key]]
 
-    def _tree(self, number: int, words: list[SpokenArc], depth: int) -> list[tuple[int, int]]:
-        """Arcs to the phones at `depth` of words whose earlier HMMs are the same."""
-        arcs = []
-        branches = defaultdict(list)
-        for word in words:
-            phones = word.phones
-            left = self._context(phones[depth - 1])
-            if depth == len(phones) - 1:
-                arcs += self._last_phones(number, word, left, "end")
-            else:
-                branches[self._network.hmm(phones[depth], left, self._context(phones[depth + 1]), "inside")].append(
-                    word
-                )
-        return arcs + [self._network.before(hmm, self._tree(number, rest, depth + 1)) for hmm, rest in branches.items()]
-
-    def _after_first_phone(self, number: int, state: int, phone: str) -> dict[str, Arcs]:
-        """For each second phone, the rest of the words. They do not depend on the word before."""
-        if (number, state, phone) not in self._tails:
-            by_second = defaultdict(list)
-            for word in self._by_first_phone[number][state][phone]:
-                if len(word.phones) > 1:
-                    by_second[word.phones[1]].append(word)
-            trees = {second: tuple(self._tree(number, words, 1)) for second, words in by_second.items()}
-            self._tails[number, state, phone] = trees
-        return self._tails[number, state, phone]
-
     def _first_phones(self, number: int, state: int, left: str, phone: str) -> Arcs:
-        key = number, state, left, phone
-        if key not in self._entries:
-            branches: dict[Hmm, list[tuple[int, int]]] = defaultdict(list)
-            for second, rest in self._after_first_phone(number, state, phone).items():
-                branches[self._network.hmm(phone, left, self._context(second), "begin")] += rest
-            arcs = [self._network.before(hmm, rest) for hmm, rest in branches.items()]
-            for word in self._by_first_phone[number][state][phone]:
-                if len(word.phones) == 1:
-                    arcs += self._last_phones(number, word, left, "single")
-            self._entries[key] = tuple(arcs)
-        return self._entries[key]
+        key = number, state, phone
+        if key not in self._trees:
+            words = [(word, word.phones) for word in self._by_first_phone[number][state][phone]]
+            self._trees[key] = PrefixTree(self._network, words, self._context, partial(self._last_phones, number))
+        if (key, left) not in self._roots:
+            self._roots[key, left] = tuple(self._trees[key].roots(left))
+        return self._roots[key, left]
