@@ -9,6 +9,12 @@ extern uint8_t flash_start[], flash_end[]; // the ROMFS partition
 extern uint8_t audio_start[], audio_end[]; // where the host puts a clip, sooner than the UART could
 extern uint32_t stack_bottom[], stack_top[];
 
+// The host writes these just below the audio, to make the board as small as a real one. Zero is no limit.
+typedef struct {
+    uint32_t heap_bytes, flash_bytes;
+} limits_t;
+#define LIMITS REGISTER(limits_t, (uintptr_t)audio_start - sizeof(limits_t))
+
 int board_read(void);
 void board_write(char character);
 

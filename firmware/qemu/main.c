@@ -11,6 +11,9 @@
 
 enum { STACK_MARGIN_BYTES = 2048 };
 
+// Not registered as a built-in module, so that one core serves firmware with the kernels and without.
+extern const mp_obj_module_t julet_kernels_module __attribute__((weak));
+
 int mp_hal_stdin_rx_chr(void) {
     return board_read();
 }
@@ -38,10 +41,14 @@ void run_micropython(void) {
     memset(bss_start, 0, bss_end - bss_start);
     for (;;) {
         mp_cstack_init_with_top(stack_top, (stack_top - stack_bottom) * sizeof(uint32_t) - STACK_MARGIN_BYTES);
-        gc_init(heap_start, heap_end);
+        gc_init(heap_start, LIMITS.heap_bytes ? heap_start + LIMITS.heap_bytes : heap_end);
         meter_reset();
         mp_init();
         mp_obj_list_append(mp_sys_path, MP_OBJ_NEW_QSTR(MP_QSTR__slash_rom));
+        if (&julet_kernels_module) {
+            mp_obj_dict_store(MP_OBJ_FROM_PTR(&MP_STATE_VM(mp_loaded_modules_dict)),
+                              MP_OBJ_NEW_QSTR(MP_QSTR__julet_kernels), MP_OBJ_FROM_PTR(&julet_kernels_module));
+        }
         readline_init0();
         while (!(pyexec_mode_kind == PYEXEC_MODE_RAW_REPL ? pyexec_raw_repl() : pyexec_friendly_repl())) {
         }

@@ -14,6 +14,7 @@
 #define MICROPY_FLOAT_IMPL MICROPY_FLOAT_IMPL_FLOAT
 #define MICROPY_PERSISTENT_CODE_LOAD 1
 #define MICROPY_HAS_FILE_READER 1
+#define MICROPY_QSTR_EXTRA_POOL julet_name_pool // from name_pool.py
 #define MICROPY_VFS_ROM 1       // bytecode runs in place
 #define MICROPY_VFS_ROM_IOCTL 0 // romfs.c has its own
 

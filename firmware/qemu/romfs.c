@@ -120,7 +120,7 @@ MP_DEFINE_CONST_FUN_OBJ_KW(mp_builtin_open_obj, 1, mp_builtin_open);
 
 // Like NOR flash, erasing sets every bit and writing can only clear them.
 static mp_obj_t rom_ioctl(size_t count, const mp_obj_t *values) {
-    size_t size = flash_end - flash_start;
+    size_t size = LIMITS.flash_bytes ? LIMITS.flash_bytes : (size_t)(flash_end - flash_start);
     size_t place = count > 2 ? mp_obj_get_int(values[2]) : 0; // a length to erase, or an offset to write at
     mp_int_t request = mp_obj_get_int(values[0]);
     mp_buffer_info_t data;

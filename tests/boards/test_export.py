@@ -39,7 +39,7 @@ def test_manifest_freezes_the_decoder_without_the_viper_kernels(exported):
 
 @pytest.mark.skipif(not shutil.which("cmake"), reason="needs cmake")
 def test_cmake_builds_the_module_without_warnings(exported, tmp_path):
-    build = build_firmware(need_emulator("cortex-m0plus"))  # for its generated headers
+    build = build_firmware(need_emulator("cortex-m0plus"))  # for the generated headers
     (tmp_path / "CMakeLists.txt").write_text(f"""
         cmake_minimum_required(VERSION 3.13)
         set(CMAKE_SYSTEM_NAME Generic)
@@ -50,7 +50,8 @@ def test_cmake_builds_the_module_without_warnings(exported, tmp_path):
         include("{exported}/julet/micropython.cmake")
         add_library(port STATIC)
         target_link_libraries(port usermod)
-        target_include_directories(port PRIVATE "{micropython_source()}" "{build}" "{build.parent}")
+        target_include_directories(port PRIVATE "{micropython_source()}" "{build.parent}/build" "{build.parent}")
+        target_compile_options(port PRIVATE -include "{build}/names.h")
         target_compile_options(port PRIVATE -mcpu=cortex-m0plus -std=c99 -Wall -Wextra -Wno-unused-parameter -Werror)
     """)
     for step in (["."], ["--build", "."]):

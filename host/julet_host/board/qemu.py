@@ -3,7 +3,6 @@
 import base64
 import ctypes
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -22,6 +21,17 @@ AUDIO_BYTES = 1 << 20  # the room at each family's `audio_address`
 _SH4_PHYSICAL = 0x1FFFFFFF
 _MEMORY_TIMEOUT_S = 60
 _PR_SET_PDEATHSIG = 1
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Makes an emulated board as small as a real one. It is `limits_t` in the firmware; zero is no limit."""
+
+    heap_bytes: int = 0  # with the collector's tables, which take 1.5%
+    flash_bytes: int = 0  # of ROMFS
+
+
+_NO_LIMITS = Limits()
 
 
 @dataclass
@@ -57,13 +67,15 @@ def _end_with_parent() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def _command(board: Board, flash_bytes: int, memory_fd: int) -> list[str]:
+def _command(board: Board, firmware: Path, flash_bytes: int, limits: Limits, memory_fd: int) -> list[str]:
     family = board.family
     command = [family.qemu, "-M", board.machine, "-nodefaults", "-nic", "none", "-display", "none"]
     command += ["-accel", "tcg", "-icount", "shift=0"]  # one instruction a virtual nanosecond
     command += ["-serial", "null"] * family.console + ["-serial", "stdio"]
     command += ["-chardev", f"socket,id=qtest,fd={memory_fd}", "-qtest", "chardev:qtest", "-qtest-log", "none"]
-    command += ["-kernel", "firmware.bin" if family is R2D else "firmware.elf"]
+    command += ["-kernel", str(firmware / ("firmware.bin" if family is R2D else "firmware.elf"))]
+    for address, size in enumerate((limits.heap_bytes, limits.flash_bytes), family.audio_address // 4 - 2):
+        command += ["-device", f"loader,addr={4 * address:#x},data={size},data-len=4"]
     if flash_bytes:
         address = board.flash_address & _SH4_PHYSICAL if family is R2D else board.flash_address
         command += ["-device", f"loader,file=flash,force-raw=on,addr={address:#x}"]
@@ -71,16 +83,14 @@ def _command(board: Board, flash_bytes: int, memory_fd: int) -> list[str]:
 
 
 @contextmanager
-def emulating(board: Board, flash: bytes = b"") -> Iterator[Emulator]:
+def emulating(board: Board, flash: bytes = b"", stock: bool = False, limits: Limits = _NO_LIMITS) -> Iterator[Emulator]:
     """Start the board, with `flash` in its ROMFS partition."""
     require(board.family.qemu, board)
     import tty  # here, so that `julet deploy` can import this module on Windows
 
-    firmware = build_firmware(board)
+    firmware = build_firmware(board, stock)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="julet-")))
-        for name in ("firmware.bin", "firmware.elf"):
-            shutil.copy(firmware / name, folder)  # another process may rebuild them meanwhile
         (folder / "flash").write_bytes(flash)
         uart, port = os.openpty()
         stack.callback(os.close, port)
@@ -90,7 +100,7 @@ def emulating(board: Board, flash: bytes = b"") -> Iterator[Emulator]:
         stack.enter_context(ours).settimeout(_MEMORY_TIMEOUT_S)
         # QEMU alone then holds its ends, so if it stops, reading fails at once.
         with theirs, open(uart, "r+b", buffering=0) as console, open(folder / "log", "wb") as log:
-            command = _command(board, len(flash), theirs.fileno())
+            command = _command(board, firmware, len(flash), limits, theirs.fileno())
             process = subprocess.Popen(
                 command,
                 cwd=folder,
@@ -103,6 +113,6 @@ def emulating(board: Board, flash: bytes = b"") -> Iterator[Emulator]:
         stack.callback(process.wait)
         stack.callback(process.kill)
         memory = stack.enter_context(ours.makefile("rwb"))
-        emulator = Emulator(board, port_name, folder / "firmware.elf", memory, folder / "log")
+        emulator = Emulator(board, port_name, firmware / "firmware.elf", memory, folder / "log")
         emulator.read(board.family.audio_address, 4)  # waits until QEMU is up, or says why it is not
         yield emulator

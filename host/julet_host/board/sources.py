@@ -1,5 +1,7 @@
 """Finds the firmware's sources, in a wheel or in a checkout."""
 
+import hashlib
+import os
 import re
 import subprocess
 import sys
@@ -17,6 +19,21 @@ FIRMWARE = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parents[1] / "firmware"
 def read_tree(folder: Path) -> dict[str, bytes]:
     paths = sorted(path for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def write_tree(folder: Path, files: dict[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "julet"
+
+
+def digest(*inputs: object) -> str:
+    """A name for what is built from these."""
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]
 
 
 @cache
