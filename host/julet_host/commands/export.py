@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     package = {"urls": [[name, f"lib/{name}"] for name in modules]}
     files: dict[str, bytes | str] = {"manifest.py": _manifest(), "package.json": json.dumps(package, indent=2) + "\n"}
     files |= {f"julet/{name}": content for name, content in module_sources().items()}
-    files |= {f"lib/{name}": path.read_bytes() for name, path in modules.items()}
+    files |= {f"lib/{name}": source for name, source in modules.items()}
     files |= {f"examples/{name}": content for name, content in read_tree(FIRMWARE / "app" / "examples").items()}
     for name, content in files.items():
         make_folder((args.folder / name).parent)
