@@ -228,7 +228,7 @@ def test_garbage_takes_what_no_word_does_and_carries_a_tag(tmp_path):
     grammar = jsgf(tmp_path, "public <a> = call (mom | <GARBAGE> {unknown=yes}) {who} [now];")
     assert set(grammar.places) == {"call", "mom", "now"}
     assert slots(grammar, "call mom now") == {"who": "mom"}
-    assert slots(grammar, "call tom jones now") == {"unknown": "yes"}
+    assert slots(grammar, "call tom jones now") == {"unknown": "yes", "who": ""}
     assert slots(grammar, "call") is None
 
 

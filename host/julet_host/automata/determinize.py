@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from julet_host.automata.nfa import STEPS_PER_NAT, Nfa, WordArc
 from julet_host.errors import InputError
-from julet_host.model.grammar import Label, SlotEdit
+from julet_host.model.grammar import GARBAGE_WORD, Label, SlotEdit
 
 # A step is an arc followed or a subset member made, so steps bound time and memory together. Real grammars take
 # about five for each arc.
@@ -63,6 +63,8 @@ def merge_edits(edits: Iterable[SlotEdit]) -> Edits:
 
 
 def _capture_edits(arc: WordArc, opens: frozenset[str]) -> Edits:
+    if arc.label.word == GARBAGE_WORD:  # it has no text, but the result says where it was heard
+        return tuple(SlotEdit(slot, slot not in opens, "") for slot in arc.captures)
     text = arc.captured_text
     return tuple(
         SlotEdit(slot, False, text) if slot in opens else SlotEdit(slot, True, " " + text)
