@@ -30,7 +30,7 @@ class ContextExpander:
         self._by_first_phone = [[self._index(graph, state) for state in range(len(graph.arcs))] for graph in graphs]
         self._trees: dict[tuple[int, int, str], PrefixTree[SpokenArc]] = {}
         self._roots: dict[tuple[tuple[int, int, str], str], Arcs] = {}
-        self._splits: dict[tuple[int, int, str, str, Position], list[tuple[Hmm, _Junction]]] = {}
+        self._splits: dict[tuple[int, int, str, str, Position, bool], list[tuple[Hmm, _Junction]]] = {}
         self._junctions: dict[Hashable, Arcs] = {}
         self._waiting: list[_Junction] = []
         self.starts = [
@@ -67,14 +67,17 @@ class ContextExpander:
     def _last_phones(self, number: int, arc: SpokenArc, left: str, position: Position) -> list[tuple[int, int]]:
         """The forms of a word's last phone, one for each set of next words that gives it another HMM."""
         graph, phone = self._graphs[number], arc.phones[-1]
-        key = number, arc.target, phone, left, position
+        # A filler meets the next word as a pause would, which saves that word a further form.
+        is_filler = bool(arc.label & 1) and len(arc.phones) > 1
+        heard = self._silences.between_words if is_filler else self._context(phone)
+        key = number, arc.target, phone, left, position, is_filler
         if key not in self._splits:
             by_hmm = defaultdict(list)
             for right in self._by_first_phone[number][arc.target]:
-                by_hmm[self._network.hmm(phone, left, self._context(right), position)].append(right)
+                following = heard if is_filler else self._context(right)
+                by_hmm[self._network.hmm(phone, left, following, position)].append(right)
             self._splits[key] = [
-                (hmm, _Junction(number, arc.target, self._context(phone), tuple(rights)))
-                for hmm, rights in by_hmm.items()
+                (hmm, _Junction(number, arc.target, heard, tuple(rights))) for hmm, rights in by_hmm.items()
             ]
             self._waiting += [junction for _, junction in self._splits[key]]
         closing = (
