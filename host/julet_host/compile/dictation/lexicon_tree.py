@@ -5,7 +5,6 @@ last phone cannot know what follows, so it has an HMM that blends all that may.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from julet.kernels.lexicon import TRANSPARENT
 from julet.kernels.ngram import FIRST_WORD
 from julet_host.compile.dictation.vocabulary import Item
 from julet_host.compile.network import END, Arcs, PackedNetwork, PhoneNetwork, Unit
+from julet_host.compile.prefix_tree import PrefixTree
 from julet_host.model.acoustic import Hmm, Position, State
 
 _PAUSE_SHARE = 0.15  # of words that a pause follows
@@ -79,9 +79,9 @@ class LexiconTree:
         for item in range(1 + pauses, len(items)):
             word = items[item].word - FIRST_WORD
             groups[word if word < linear_words else linear_words].append(item)
-        tails = [self._after_first_phones(groups[group]) for group in range(linear_words + 1)]
+        trees = [self._tree(groups[group]) for group in range(linear_words + 1)]
         lefts = list(dict.fromkeys(contexts.values()))
-        starts = [self._roots(left, groups[group], rest) for left in lefts for group, rest in enumerate(tails)]
+        starts = [tuple(tree.roots(left)) or _NOWHERE for left in lefts for tree in trees]
         starts.append(tuple(self._last_phone(item, silence, "single") for item in range(1, 1 + pauses)))
         self.packed = PackedNetwork(network, starts, lambda arcs: arcs)  # type: ignore[arg-type, return-value]
         self.pause_arcs = self.packed.start_arcs[-1]
@@ -103,33 +103,6 @@ class LexiconTree:
         unit = self._network.add(Unit(self._blender.hmm(phones[-1], left, position), item, _NOWHERE))
         return unit, cost + (0 if word == TRANSPARENT else int(self._charges[word]))
 
-    def _branches(self, items: Sequence[int], depth: int) -> list[tuple[int, int]]:
-        """Arcs to the phones at `depth` of items whose earlier HMMs are the same."""
-        arcs = []
-        branches = defaultdict(list)
-        for item in items:
-            phones = self._items[item].phones
-            left = self._contexts[phones[depth - 1]]
-            if depth == len(phones) - 1:
-                arcs.append(self._last_phone(item, left, "end"))
-            else:
-                branches[self._network.hmm(phones[depth], left, self._contexts[phones[depth + 1]], "inside")].append(
-                    item
-                )
-        return arcs + [self._network.before(hmm, self._branches(rest, depth + 1)) for hmm, rest in branches.items()]
-
-    def _after_first_phones(self, items: Sequence[int]) -> dict[tuple[str, ...], list[tuple[int, int]]]:
-        """For each pair of first phones, the rest of the words. They do not depend on the word before."""
-        by_start = defaultdict(list)
-        for item in items:
-            if len(self._items[item].phones) > 1:
-                by_start[self._items[item].phones[:2]].append(item)
-        return {start: self._branches(rest, 1) for start, rest in by_start.items()}
-
-    def _roots(self, left: str, items: Sequence[int], tails: dict[tuple[str, ...], list[tuple[int, int]]]) -> Arcs:
-        branches: dict[Hmm, list[tuple[int, int]]] = defaultdict(list)
-        for (first, second), rest in tails.items():
-            branches[self._network.hmm(first, left, self._contexts[second], "begin")] += rest
-        arcs = [self._network.before(hmm, rest) for hmm, rest in branches.items()]
-        arcs += [self._last_phone(item, left, "single") for item in items if len(self._items[item].phones) == 1]
-        return tuple(arcs) or _NOWHERE
+    def _tree(self, items: list[int]) -> PrefixTree[int]:
+        words = [(item, self._items[item].phones) for item in items]
+        return PrefixTree(self._network, words, self._contexts.__getitem__, lambda *end: [self._last_phone(*end)])
