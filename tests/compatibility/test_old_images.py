@@ -38,7 +38,7 @@ def test_old_image_still_runs_in_floats(capsys):
     assert [result["text"] for result in julet(capsys, "recognize", *arguments)[1]] == ["uia eyu ae"]
 
 
-@pytest.mark.parametrize("name", [name for name in IMAGES if name != "feature-files"])
+@pytest.mark.parametrize("name", IMAGES)
 def test_old_image_is_described(capsys, name):
     status, (facts,), _ = julet(capsys, "info", FOLDER / f"{name}.jlt", "--json")
     assert status == 0 and facts["format"] == 1

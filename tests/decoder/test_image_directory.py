@@ -4,7 +4,7 @@ import pytest
 
 from julet.backend import kernels
 from julet.image import CHECKED_FROM, CHECKSUM_AT, HEADER_BYTES, Image, ImageError
-from julet_host.image.writer import Arena, checksum, write_image
+from julet_host.image.writer import Arena, checksum, pack_image
 
 
 def checksummed(content):
@@ -16,18 +16,18 @@ def checksummed(content):
 @pytest.mark.parametrize("backend", ["python", "compiled"])
 def test_parts_whose_names_start_alike_stay_apart(backend):
     parts = {"ab": {"x": 1, "y": 2}, "a": {"b": 3}, "abc": {"x": 4}, "abd": {"x": 5, "z": 6}}
-    image = Image(write_image(parts), backend)
+    image = Image(pack_image(parts), backend)
     assert {part: image.fields(part) for part in image.parts()} == parts
 
 
 def test_name_that_is_not_text_is_refused():
     with pytest.raises(ImageError, match="directory is damaged"):
-        Image(checksummed(write_image({"part": {"field": 1}}).replace(b"part", b"\xff" * 4)))
+        Image(checksummed(pack_image({"part": {"field": 1}}).replace(b"part", b"\xff" * 4)))
 
 
 @pytest.mark.parametrize("backend", ["python", "compiled"])
 def test_directory_that_runs_past_the_image_is_refused(backend):
-    content = bytearray(write_image({"part": {"field": 1}}))
+    content = bytearray(pack_image({"part": {"field": 1}}))
     content[20:24] = b"\xff" * 4  # the number of entries
     with pytest.raises(ImageError, match="directory is damaged"):
         Image(checksummed(content), backend)
@@ -37,14 +37,14 @@ def test_directory_that_runs_past_the_image_is_refused(backend):
 @pytest.mark.parametrize("value", [b"table", Arena(8)])
 @pytest.mark.parametrize("at, byte", [(0, 3), (1, 2), (2, 1), (4, 0x80), (6, 1), (8, 0xFF)])
 def test_entry_that_points_outside_is_refused(verify, value, at, byte):
-    content = bytearray(write_image({"part": {"field": value}}))
+    content = bytearray(pack_image({"part": {"field": value}}))
     content[HEADER_BYTES + at] = byte
     with pytest.raises(ImageError, match="directory is damaged"):
         Image(checksummed(content), verify=verify)
 
 
 def test_tables_go_unchecked_only_when_asked():
-    content = write_image({"part": {"field": b"tall"}}).replace(b"tall", b"tale")
+    content = pack_image({"part": {"field": b"tall"}}).replace(b"tall", b"tale")
     assert Image(content, verify=False).fields("part") == {"field": b"tale"}
     with pytest.raises(ImageError, match="wrong checksum"):
         Image(content)
@@ -54,4 +54,4 @@ def test_tables_go_unchecked_only_when_asked():
 
 def test_field_that_this_julet_lacks_is_refused():
     with pytest.raises(ImageError, match="does not match this julet"):
-        Image(write_image({"part": {"newer": 1}})).bind("part", kernels("scorer", "compiled").Requests())
+        Image(pack_image({"part": {"newer": 1}})).bind("part", kernels("scorer", "compiled").Requests())

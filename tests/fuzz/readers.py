@@ -21,7 +21,7 @@ from julet_host.formats.htk_features import read_htk_features
 from julet_host.formats.ngram import read_ngram
 from julet_host.formats.transcripts import read_transcripts
 from julet_host.formats.word_list import read_word_list
-from julet_host.image.writer import Arena, checksum, write_image
+from julet_host.image.writer import Arena, checksum, pack_image
 from julet_host.julius.jconf import parse_options
 from julet_host.model.features import FeatureConfig
 from julet_host.ngram.train import train
@@ -129,5 +129,5 @@ READERS = {
     "sphinx-model": Reader(
         lambda path: read_acoustic_model(path.parent), model_files.sphinx_files(model_files.toy((39,)))
     ),
-    "image": Reader(_read_image, {"a.jlt": write_image({"a": {"n": 1, "t": b"table"}, "bc": {"w": Arena(8)}})}),
+    "image": Reader(_read_image, {"a.jlt": pack_image({"a": {"n": 1, "t": b"table"}, "bc": {"w": Arena(8)}})}),
 }

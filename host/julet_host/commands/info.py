@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from julet.image import Image
+from julet_host.image.check import check_image
 from julet_host.image.describe import describe
-from julet_host.image.trial import try_out
+from julet_host.runtime.replay import Replay
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", type=Path, metavar="APP.jlt", help="from julet build")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument("--check", action="store_true", help="also decode a little audio with every index checked")
+    parser.add_argument("--check", action="store_true", help="also prove that every index in it is in range")
 
 
 def _kilobytes(size: int) -> str:
@@ -30,7 +31,7 @@ def _pairs(fields: dict[str, Any]) -> str:
 def run(args: argparse.Namespace) -> int:
     image = Image(args.image)
     if args.check:
-        try_out(image)
+        check_image(image, Replay if image.fields("front_kind")["not_from_audio"] else None)
     facts = describe(image)
     if args.json:
         print(json.dumps({"file": str(args.image), **facts}, ensure_ascii=False))

@@ -19,7 +19,7 @@ def ram_bytes(image: Image) -> int:
     kinds = bytes(image.fields("application")["searches"]).decode().split()
     overhead = max(OVERHEAD_BYTES.get(kind, _OTHER_OVERHEAD_BYTES) for kind in kinds)
     if "dictation" in kinds:
-        overhead += _DICTATED_BYTES_PER_FRAME * image.fields("front_endpointer")["longest"]
+        overhead += _DICTATED_BYTES_PER_FRAME * image.fields("front_kind")["longest"]
     return image.arena_bytes + overhead + _SEARCH_OVERHEAD_BYTES * (len(kinds) - 1)
 
 

@@ -17,12 +17,12 @@ _NUMBERED_PREFIX = re.compile(r"^s\d+_")
 _compiled = cache(lambda expression: compile(expression, "julet.parts", "eval"))
 
 
-def _declared_name(part_name: str) -> str:
+def declared_name(part_name: str) -> str:
     return _NUMBERED_PREFIX.sub(SEARCH_PREFIX, part_name)
 
 
 def declaration(part_name: str) -> Part | None:
-    return PARTS.get(_declared_name(part_name))
+    return PARTS.get(declared_name(part_name))
 
 
 @cache
@@ -56,8 +56,8 @@ class PartView:
         setattr(self, name, value)
         return value
 
-    def _part_name(self, declared_name: str) -> str:
-        return declared_name.replace(SEARCH_PREFIX, self._prefix)
+    def _part_name(self, name: str) -> str:
+        return name.replace(SEARCH_PREFIX, self._prefix)
 
     def __getitem__(self, name: str) -> Any:
         """What a name means in one of this part's expressions, if it is not a function of `proofs`."""
@@ -85,5 +85,5 @@ class Views(dict[str, PartView]):
     def __missing__(self, name: str) -> PartView:
         raise AttributeError(f"it has no {name} part")
 
-    def every(self, declared_name: str) -> list[PartView]:
-        return [view for name, view in self.items() if _declared_name(name) == declared_name]
+    def every(self, declared: str) -> list[PartView]:
+        return [view for name, view in self.items() if declared_name(name) == declared]

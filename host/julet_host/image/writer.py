@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from julet import image as layout
+from julet.parts.fields import ITEM_BYTES
+from julet_host.image.views import Views, declaration
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,39 @@ def checksum(content: bytes | memoryview) -> tuple[int, int]:
     return int(running[-1]), int(running.sum(dtype=np.uint32))
 
 
+def _contents(value: Field) -> int | bytes | range:
+    if isinstance(value, Arena):
+        return range(value.size_bytes)
+    return _table_bytes(value) if isinstance(value, bytes | np.ndarray) else int(value)
+
+
+def _completed(name: str, given: Part, views: Views) -> Part:
+    """With the defaults, and the room in the arena, that its declaration has and the compiler left out."""
+    part, declared = dict(given), declaration(name)
+    for field_name, field in declared.fields.items() if declared else ():
+        value = given.get(field_name)
+        if isinstance(value, np.ndarray) and value.size and value.itemsize != ITEM_BYTES.get(field.item):
+            raise TypeError(f"{name}.{field_name} is declared with other items than {value.dtype}")
+        if value is not None or not views[name].needs(field):
+            continue
+        if field.kind == layout.ARENA:
+            part[field_name] = Arena(views[name].evaluate(field.length) * ITEM_BYTES[field.item])
+        elif field.default is None:
+            raise TypeError(f"{name}.{field_name} is declared, and has no default")
+        else:
+            part[field_name] = field.default if field.kind == layout.NUMBER else b""
+        views[name].contents[field_name] = _contents(part[field_name])
+    return part
+
+
 def write_image(parts: dict[str, Part]) -> bytes:
+    """Of parts that `julet.parts` declares."""
+    views = Views({name: {key: _contents(value) for key, value in part.items()} for name, part in parts.items()})
+    return pack_image({name: _completed(name, part, views) for name, part in parts.items()})
+
+
+def pack_image(parts: dict[str, Part]) -> bytes:
+    """Of any fields, just as they are given."""
     fields = {f"{part}.{name}".encode(): value for part, values in parts.items() for name, value in values.items()}
     directory_end = layout.HEADER_BYTES + sum(layout.ENTRY_BYTES + len(name) for name in fields)
     directory, tables, arena_bytes = bytearray(), bytearray(), 0

@@ -20,6 +20,7 @@ NETWORK = Part(
         "len(chain_states) % 4 == 0 and chain_states[::4] < len(moves) // 8",
         "chain_states.reshape(-1, 4)[:, 1:] < len(requests.listed)",
         "moves[7::8] < 3",
+        "moves[::8] == 0",  # no token borrows its states
     ),
 )
 
