@@ -34,4 +34,9 @@ typedef struct {
     const julet_kernel *const *methods; // ends with NULL
 } julet_class;
 
+typedef struct {
+    julet_name name;
+    int32_t value;
+} julet_constant;
+
 #include "julet_api.h"

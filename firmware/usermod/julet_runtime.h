@@ -32,6 +32,13 @@ typedef union {
 
 typedef int32_t (*julet_entry)(const julet_argument *arguments);
 
+// A native module holds only the classes, kernels and constants for whose names JULET_USES_<name> is defined as 1.
+#ifdef JULET_NATIVE
+#define JULET_USES(name) JULET_USES_##name
+#else
+#define JULET_USES(name) 1
+#endif
+
 #ifndef JULET_ENTRIES
 #define JULET_ENTRIES julet_entries
 #endif

@@ -21,11 +21,24 @@ def _signature(program: Program, function: Function) -> str:
     return f"static inline {c_type(function.result)} {function.c_name}({', '.join(arguments) or 'void'})"
 
 
+def _if_used(names: list[str | None], lines: list[str], otherwise: str = "") -> list[str]:
+    """Lines that a native module leaves out unless its image uses all these names."""
+    test = " && ".join(f"JULET_USES({name})" for name in names if name)
+    return [f"#if {test}", *lines, *(["#else", otherwise] if otherwise else []), "#endif"]
+
+
+def _names(function: Function) -> list[str | None]:
+    return [function.owner, function.node.name]
+
+
 def _definition(program: Program, function: Function) -> list[str]:
+    # Where no object of a class is made, the calls of its methods are dead, though the compiler cannot tell.
+    guard = [f"#if !JULET_USES({function.owner})", "    __builtin_trap();", "#endif"] if function.owner else []
     return [
         f"#ifndef JULET_PRIMITIVE_{function.c_name}",
         f'#line {function.node.lineno} "{function.module.path.name}"',
         f"{_signature(program, function)} {{",
+        *guard,
         *body(program, function),
         "}",
         "#endif",
@@ -60,8 +73,10 @@ def kernels_unit(program: Program) -> str:
     lines.append('#line 1 "julet_entries"')
     for function in _public(program):
         lines += _entry(function)
-    entries = [f"    enter_{function.c_name}," for function in _public(program)]
-    return "\n".join([*lines, "const julet_entry JULET_ENTRIES[] = {", *entries, "};", ""])
+    lines.append("const julet_entry JULET_ENTRIES[] = {")
+    for function in _public(program):
+        lines += _if_used(_names(function), [f"    enter_{function.c_name},"], "    0,")
+    return "\n".join([*lines, "};", ""])
 
 
 def _type(program: Program, variable: Variable) -> str:
@@ -83,20 +98,21 @@ def _kernel(program: Program, function: Function) -> list[str]:
     ]
 
 
+def _kernel_table(name: str, functions: list[Function]) -> list[str]:
+    rows = [line for each in functions for line in _if_used(_names(each), [f"    &kernel_{each.c_name},"])]
+    return [f"static const julet_kernel *const {name}[] = {{", *rows, "    0,", "};"]
+
+
 def _class(program: Program, declared: Class) -> tuple[list[str], str]:
     """A class's tables, and its row in the table of classes. Each field that is not a number has an owner."""
     name = declared.name
     owned = [field for field in declared.fields.values() if field.kind != BOXED]
-    methods = [f"&kernel_{method.c_name}" for method in declared.methods.values() if method.is_public]
     lines = [f"static const julet_field fields_{name}[] = {{"]
     for field in declared.fields.values():
         place = f"offsetof(struct {name}, {field.name}_), {owned.index(field) if field in owned else 0}"
         lines.append(f"    {{JULET_NAME({field.name}), {_type(program, field)}, {place}}},")
-    lines += [
-        "    {0},",
-        "};",
-        f"static const julet_kernel *const methods_{name}[] = {{{', '.join([*methods, '0'])}}};",
-    ]
+    methods = [method for method in declared.methods.values() if method.is_public]
+    lines += ["    {0},", "};", *_kernel_table(f"methods_{name}", methods)]
     return lines, f"    {{JULET_NAME({name}), sizeof(struct {name}), {len(owned)}, fields_{name}, methods_{name}}},"
 
 
@@ -107,12 +123,12 @@ def _listing(name: str, rows: list[str]) -> str:
 def api_header(program: Program) -> str:
     lines = [_NOTICE, *_structs(program)]
     for function in _public(program):
-        lines += _kernel(program, function)
+        lines += _if_used(_names(function), _kernel(program, function))
     rows = []
     for declared in program.classes.values():
         tables, row = _class(program, declared)
-        lines += tables
-        rows.append(row)
+        lines += _if_used([declared.name], tables)
+        rows += _if_used([declared.name], [row], "    {0},")
     functions = [function for function in _public(program) if not function.owner]
     lines += [
         "static const julet_class julet_classes[] = {",
@@ -122,5 +138,11 @@ def api_header(program: Program) -> str:
         _listing("JULET_CLASSES", [f"{name}, {at}" for at, name in enumerate(program.classes)]),
         _listing("JULET_FUNCTIONS", [f"{function.node.name}, kernel_{function.c_name}" for function in functions]),
         _listing("JULET_CONSTANTS", [f"{name}, {value}" for name, value in program.constants.items()]),
+        "#ifdef JULET_NATIVE",
+        *_kernel_table("julet_functions", functions),
+        "static const julet_constant julet_constants[] = {",
     ]
+    for name, value in program.constants.items():
+        lines += _if_used([name], [f"    {{JULET_NAME({name}), {value}}},"])
+    lines += ["    {0},", "};", "#endif"]
     return "\n".join([*lines, ""])

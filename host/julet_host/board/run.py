@@ -8,8 +8,10 @@ from typing import Any
 from julet_host.board.decoder_files import compile_decoder
 from julet_host.board.firmware import Board
 from julet_host.board.link import CHUNK_BYTES, Link
+from julet_host.board.native.compiler import MODULE, native_module
 from julet_host.board.qemu import AUDIO_BYTES, Emulator, emulating
 from julet_host.board.romfs import pack_romfs
+from julet_host.board.usage import usage_of
 from julet_host.errors import InputError
 
 BLOCK_BYTES = 1024  # fed at a time, as from a microphone: 32 ms at 16 kHz
@@ -107,14 +109,20 @@ class BoardRun:
 
 
 @contextmanager
-def emulated_run(board: Board, image: bytes, options: Options, profile: bool = False) -> Iterator[BoardRun]:
-    """A run on an emulated board that has the decoder and the image in its flash."""
-    if options.backend == "viper" and not board.viper_architecture:
-        raise InputError(f"MicroPython has no viper for {board.name}; use --backend compiled")
-    decoder = compile_decoder(board.viper_architecture if options.backend == "viper" else None)
+def emulated_run(
+    board: Board, image: bytes, options: Options, profile: bool = False, stock: bool = False
+) -> Iterator[BoardRun]:
+    """A run on an emulated board that has the decoder and the image in its flash. `stock` firmware has no kernels."""
+    wants_viper = options.backend == "viper"
+    if (wants_viper or stock) and not board.viper_architecture:
+        flag = "--stock" if stock else "--backend viper"
+        raise InputError(f"MicroPython cannot load machine code on {board.name}; leave out {flag}")
+    decoder = compile_decoder(board.viper_architecture if wants_viper else None)
+    if stock and not wants_viper:
+        decoder[MODULE] = native_module(board.viper_architecture, usage_of(image).names)
     flash = pack_romfs(decoder, "app.jlt", image)
     if len(flash) > board.family.flash_bytes:
         room_kb = (board.family.flash_bytes - len(flash) + len(image)) // 1024
         raise InputError(f"the image does not fit the flash of {board.name}; build it with --flash-budget {room_kb}K")
-    with emulating(board, flash) as emulator, Link(emulator.port, _EMULATOR_TIMEOUT_S) as link:
+    with emulating(board, flash, stock) as emulator, Link(emulator.port, _EMULATOR_TIMEOUT_S) as link:
         yield BoardRun(link, "/rom/app.jlt", options, emulator, profile)

@@ -20,6 +20,7 @@ from julet_host.errors import InputError
 def configure(parser: argparse.ArgumentParser) -> None:
     _board_run.add_arguments(parser)
     parser.add_argument("--board", choices=list(BOARDS), default="cortex-m7", help="default: cortex-m7")
+    parser.add_argument("--stock", action="store_true", help="load the kernels as `deploy` does on stock firmware")
     parser.add_argument("--profile", action="store_true", help="split the instructions by stage, kernel and line")
 
 
@@ -27,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     if args.profile and BOARDS[args.board].family is not MPS2:
         raise InputError("--profile works on the Cortex-M boards only")
     regression = _board_run.Regression(args)
-    with emulated_run(BOARDS[args.board], regression.image, regression.options, args.profile) as board:
+    with emulated_run(BOARDS[args.board], regression.image, regression.options, args.profile, args.stock) as board:
 
         def figures(utterance: Utterance) -> dict[str, Any]:
             return {
