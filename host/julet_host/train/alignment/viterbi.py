@@ -1,6 +1,6 @@
 """The best path of a recording through a sentence's graph, cut into words, phones and states."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -9,11 +9,12 @@ import numpy as np
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.lexicon import Pronunciation
-from julet_host.model.likelihood import log_likelihoods
+from julet_host.model.likelihood import Likelihoods, log_likelihoods
 from julet_host.train.alignment.graph import START, Graph, sentence_graph
 
 MAX_FRAMES_TIMES_STATES = 500_000_000  # about five minutes of continuous speech
 _BLOCK_FRAMES = 256
+_CENTRING_FRAMES = 16  # scores are kept against a recent best, so that single precision serves
 
 
 @dataclass(frozen=True)
@@ -43,27 +44,40 @@ class Alignment:
         return sum(word.score for word in self.words)
 
 
-def _best_path(model: AcousticModel, graph: Graph, vectors: np.ndarray) -> list[int]:
+def best_path(graph: Graph, frames: int, likelihoods: Callable[[list[int]], Iterable[np.ndarray]]) -> list[int]:
+    """The node of each frame. `likelihoods(states)` gives, frame by frame, the log likelihoods of those states."""
     count, width = len(graph.nodes), max(map(len, graph.arrivals))
-    sources, steps = np.zeros((count, width), np.intp), np.full((count, width), -np.inf)
+    if frames * count > MAX_FRAMES_TIMES_STATES:
+        size = f"{frames:,} frames times {count:,} states is over {MAX_FRAMES_TIMES_STATES:,}"
+        raise InputError(f"too long to align at once: {size}; cut the recording into shorter ones")
+    sources, steps = np.zeros((max(width, 2), count), np.intp), np.full((max(width, 2), count), -np.inf)
     for node, arrivals in enumerate(graph.arrivals):
-        sources[node, : len(arrivals)], steps[node, : len(arrivals)] = list(arrivals), list(arrivals.values())
+        sources[: len(arrivals), node], steps[: len(arrivals), node] = list(arrivals), list(arrivals.values())
+    # Most nodes are reached only from themselves and from the one before.
+    joins = np.flatnonzero([len(arrivals) > 2 for arrivals in graph.arrivals])
+    join_sources, join_steps = np.ascontiguousarray(sources[:, joins]), np.ascontiguousarray(steps[:, joins])
+    sources, steps = sources[:2], steps[:2]
     states, columns = np.unique([node.state for node in graph.nodes], return_inverse=True)
-    choices = np.empty((len(vectors), count), np.min_scalar_type(width))
-    scores, nodes = np.append(np.full(count, -np.inf), 0.0), np.arange(count)  # START, being -1, is the last
-    for first in range(0, len(vectors), _BLOCK_FRAMES):
-        block = log_likelihoods(model, states.tolist(), vectors[first : first + _BLOCK_FRAMES])
-        for frame, likelihoods in enumerate(block, first):
-            candidates = scores[sources] + steps
-            choices[frame] = candidates.argmax(axis=1)
-            scores[:-1], scores[-1] = candidates[nodes, choices[frame]] + likelihoods[columns], -np.inf
+    # Keeping the scores, and choosing again on the way back, is several times as fast as keeping every choice.
+    before = np.empty((frames, count + 1), np.float32)
+    scores, offset = np.append(np.full(count, -np.inf), 0.0), 0.0  # START, being -1, is the last
+    for frame, row in enumerate(likelihoods(states.tolist())):
+        if frame % _CENTRING_FRAMES == 0:
+            offset = max(scores.max(), np.finfo(float).min)
+        np.subtract(scores, offset, out=before[frame])
+        both = scores.take(sources) + steps
+        best = np.maximum(both[0], both[1])
+        best[joins] = np.maximum.reduce(scores.take(join_sources) + join_steps)
+        np.add(best, row.take(columns), out=scores[:-1])
+        scores[-1] = -np.inf
     node = max(graph.endings, key=lambda last: scores[last] + graph.endings[last])
     if scores[node] == -np.inf:
-        raise InputError(f"{len(vectors)} frames are too few for the sentence; is the transcript for this recording?")
+        raise InputError(f"{frames} frames are too few for the sentence; is the transcript for this recording?")
     path = []
-    for chosen in choices[::-1]:
+    for earlier in before[::-1]:
         path.append(node)
-        node = int(sources[node, chosen[node]])
+        reached = {source: earlier.item(source) + step for source, step in graph.arrivals[node].items()}
+        node = max(reached, key=reached.__getitem__)
     return path[::-1]
 
 
@@ -106,10 +120,8 @@ def align(
     if len(words) > len(vectors):
         raise InputError(f"{len(vectors)} frames are too few for the sentence; is the transcript for this recording?")
     graph = sentence_graph(model, words, pauses)
-    if len(vectors) * len(graph.nodes) > MAX_FRAMES_TIMES_STATES:
-        size = f"{len(vectors):,} frames times {len(graph.nodes):,} states is over {MAX_FRAMES_TIMES_STATES:,}"
-        raise InputError(f"too long to align at once: {size}; cut the recording into shorter ones")
-    path = _best_path(model, graph, vectors)
+    score, blocks = Likelihoods(model), np.split(vectors, range(_BLOCK_FRAMES, len(vectors), _BLOCK_FRAMES))
+    path = best_path(graph, len(vectors), lambda states: (row for block in blocks for row in score(states, block)))
     states = np.array([graph.nodes[node].state for node in path])
     scores = _frame_scores(model, graph, path, states, vectors)
     phones = [graph.nodes[node].phone for node in path]
