@@ -8,10 +8,10 @@ import sys
 from pathlib import Path
 
 from julet_host import cli
-from julet_host.commands.demo import application_folder
+from julet_host.model.english import bundled_folder
 
 ROOT = Path(__file__).parents[1]
-CLIPS = application_folder() / "clips"
+CLIPS = bundled_folder() / "clips"
 ZOOM_IN = CLIPS / "zoom-in.flac"
 
 

@@ -37,6 +37,7 @@ static inline void checksum__sum_words(julet_buffer image, int32_t first, int32_
 #endif
 
 #ifndef JULET_NO_PRIMITIVES
+#include "julet_primitives_neural.h"
 #include "julet_primitives_scoring.h"
 #include "julet_primitives_spectrum.h"
 #endif

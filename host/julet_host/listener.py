@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from julet import Result, Sentence
-from julet.front_end import open_front_end
 from julet.kernels.endpointer import ENDED, FRAME, RESTARTED
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
+from julet.pipeline import open_own_front
 from julet_host.errors import InputError
 from julet_host.model.acoustic import UNVOICED
 from julet_host.plugins import ArrayFilter, Plugins
@@ -35,6 +35,7 @@ class _Tap:
 
     def __init__(self, front: Any, filters: list[ArrayFilter], before_frame: Callable[[int], None]) -> None:
         self._front = front
+        self.kernel = getattr(front, "kernel", front)
         self._filters = filters
         self._before_frame = before_frame
         self._rows: dict[int, np.ndarray] = {}
@@ -93,7 +94,7 @@ class Listener:
         self._plugins = plugins = plugins or Plugins()
         self.takes_features = takes_features
         self._partial_frames = partial_frames
-        open_front = Replay if takes_features else open_front_end
+        open_front = Replay if takes_features else open_own_front
         self.recognizer = open_recognizer(
             Path(image) if isinstance(image, str) else image,
             "float32" if plugins.gaussians else options.pop("backend", None),

@@ -2,7 +2,6 @@
 
 import struct
 
-from julet.acoustic import open_mixtures, open_terms
 from julet.backend import kernels
 from julet.grammar import open_tokens
 from julet.labels import Labels
@@ -23,7 +22,7 @@ class Search:
 
     rates_itself = True  # its words have confidences, and no sentence is outside its language
 
-    def __init__(self, image: "Image", backend: str, prefix: str, scorer: "Any", features: "Any", nbest: int) -> None:
+    def __init__(self, image: "Image", backend: str, prefix: str, acoustics: "Any", nbest: int) -> None:
         def bind(module: str, name: str, part: str = "") -> "Any":
             return image.bind(prefix + (part or module), getattr(kernels(module, backend), name)())
 
@@ -32,10 +31,10 @@ class Search:
         self._passes = image.fields(prefix + "dictation")["passes"]
         lexicon, trellis, ngram = bind("lexicon", "Lexicon"), bind("trellis", "Trellis"), bind("ngram", "Ngram")
         self._first = first = bind("tree_search", "TreeSearch")
-        first.tokens = open_tokens(image, backend, prefix, scorer.requests)
+        first.tokens = open_tokens(image, backend, prefix, acoustics.scorer.requests)
         first.ngram = bind("ngram", "Ngram", "bigram") if prefix + "bigram" in image.parts() else ngram
         self._log = log = bind("score_log", "ScoreLog")
-        _attach_log(log, image, backend, scorer, features)
+        acoustics.attach_log(log)
         self._second = second = bind("stack_search", "StackSearch")
         second.ngram = ngram
         second.keeps_rivals = int(nbest > 1)
@@ -74,7 +73,7 @@ class Search:
         self._second.overflows = 0
         self._pieces.begin()
 
-    def expand(self, frame: int, garbage_cost: int) -> None:
+    def expand(self, frame: int, garbage_cost: int, clarity: int) -> None:
         if self._listening:
             self._first.expand(frame)
 
@@ -168,17 +167,3 @@ class Search:
     def first_pass(self, end_frame: int) -> "Sentence":
         """What pass 1 made of the utterance that has just finished."""
         return self._transcriber.sentence(self._first_pass_path, end_frame)
-
-
-def _attach_log(log: "Any", image: "Image", backend: str, scorer: "Any", features: "Any") -> None:
-    log.features = features
-    log.terms = open_terms(image, backend, log.replayed)
-    log.model = open_mixtures(image, backend, "mixtures", log.terms)
-    log.model.neighbour_count = 0
-    log.state_costs = scorer.requests.costs
-    if not hasattr(scorer, "logs"):  # the float32 scorer picks no Gaussians
-        log.keeps_picks = 0
-    if log.keeps_picks:
-        scorer.log, scorer.logs = log, 1
-        log.groups, log.backoff_cost = scorer.groups, scorer.backoff_cost
-        log.state_group, log.group_costs = scorer.state_group, scorer.group_costs

@@ -43,9 +43,9 @@ class Search:
 
     rates_itself = False  # its confidence and rejection come from the garbage model
 
-    def __init__(self, image: "Image", backend: str, prefix: str, scorer: "Any", features: "Any", nbest: int) -> None:
+    def __init__(self, image: "Image", backend: str, prefix: str, acoustics: "Any", nbest: int) -> None:
         self.kernel = kernel = image.bind(prefix + "search", kernels("grammar_search", backend).GrammarSearch())
-        kernel.tokens = self._tokens = open_tokens(image, backend, prefix, scorer.requests)
+        kernel.tokens = self._tokens = open_tokens(image, backend, prefix, acoustics.scorer.requests)
         kernel.history = self._history = image.bind(prefix + "history", kernels("history", backend).History())
         self._history.tokens = self._tokens
         kernel.separates_sentences = 0

@@ -2,8 +2,8 @@
 
 from julet.backend import FASTEST
 from julet.image import Image
-from julet.pipeline import open_pipeline
-from julet.rejection import OTHER_SOUND_PENALTY, Judge, rate_sentence, rate_words
+from julet.pipeline import Pipeline
+from julet.rejection import Judge, rate_sentence, rate_words
 from julet.result import Result
 
 TYPE_CHECKING = False
@@ -38,7 +38,8 @@ class Recognizer:
         self.backend = backend = backend or FASTEST
         self.image = image = Image(image, FASTEST, verify)
         try:
-            self._pipeline, self.searches, self.classifier = open_pipeline(image, backend, nbest, open_front)
+            self._pipeline = pipeline = Pipeline(image, backend, nbest, open_front)
+            self.searches, self.classifier = pipeline.searches, pipeline.acoustics.classifier
             self._judge = Judge(image.fields("judge"), self.classifier)
         except (AttributeError, KeyError) as error:
             raise image.lacks(error)
@@ -54,12 +55,12 @@ class Recognizer:
 
     @property
     def reject(self) -> bool:
-        return self._pipeline.garbage.state_penalty == OTHER_SOUND_PENALTY
+        return self._pipeline.garbage.state_penalty != _PROHIBITIVE
 
     @reject.setter
     def reject(self, value: bool) -> None:
         # Passing over all of an utterance as other sound would leave no sentence to give.
-        self._pipeline.garbage.state_penalty = OTHER_SOUND_PENALTY if value else _PROHIBITIVE
+        self._pipeline.garbage.state_penalty = self._pipeline.acoustics.other_sound_penalty if value else _PROHIBITIVE
 
     @property
     def sensitivity(self) -> float:
@@ -106,18 +107,14 @@ class Recognizer:
 
     def save_mean(self) -> bytes:
         """What accepted utterances have taught about the speaker and microphone, to keep over a restart."""
-        from julet import mean_state
-
-        return mean_state.save(self.front.normaliser.channel)
+        return self._pipeline.acoustics.save_mean()
 
     def restore_mean(self, saved: bytes) -> None:
-        from julet import mean_state
-
-        mean_state.restore(self.front.normaliser.channel, saved)
+        self._pipeline.acoustics.restore_mean(saved)
 
     def reset_mean(self) -> None:
         """Forget the speaker, but not the noise or the time."""
-        self.front.normaliser.channel.reset()
+        self._pipeline.acoustics.reset_mean()
 
     def feed(self, block: "Any") -> Result | None:
         """Take any number of samples. Returns a result once an utterance has ended; `poll` has any further ones."""

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from julet.result import Sentence
 
 STRETCH_ALLOWANCE = 192  # how much more than the garbage model a frame may cost before a poor stretch grows
-OTHER_SOUND_PENALTY = 108  # with less, the garbage state takes noisy words; with more, words take other talk
 _EVEN_WORD_MARGIN = -96  # confidence is a half at these margins
 _EVEN_SENTENCE_MARGIN = -144
 _MARGIN_SCALE = 64  # and three quarters this far above them
@@ -36,7 +35,7 @@ def _doubt(sentence: "Sentence", front: "Any") -> int:
     stretch_doubt = min(sentence.worst_stretch // 50, 192)  # part of the audio fits nothing in the grammar
     if front.speech_frames == front.frames:  # the front end does not tell speech from silence
         return doubt + stretch_doubt
-    path, words, loudest = sentence.path, sentence.words, front.endpointer.loudest
+    path, words, loudest = sentence.path, sentence.words, front.loudest
     unexplained = front.speech_frames - sum([word.end_frame - word.first_frame for word in words])
     inside = loudest(words[0].first_frame, words[-1].end_frame)
     outside = max(loudest(path[0].first_frame, words[0].first_frame), loudest(words[-1].end_frame, path[-1].end_frame))

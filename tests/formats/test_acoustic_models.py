@@ -5,8 +5,8 @@ import struct
 
 import numpy as np
 import pytest
-
 from julet.acoustic import open_scorer, open_terms
+
 from julet.image import Image
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
 from julet.result import COST_PER_NAT

@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 
 from julet import Recognizer
-from julet_host.commands.demo import application_folder
+from julet_host.model.english import bundled_folder
 from tools.sanitized import separate_buffers
 
 SEED = bytes([0, 6, 0, 0, 3, 60, 16, 0, 0, 60, 0, 0]) + bytes(range(0, 256, 8))
@@ -37,7 +37,7 @@ class Listening:
     def __init__(self, image):
         separate_buffers()
         self._recognizers = [Recognizer(image, "compiled", split=split, nbest=3) for split in (False, True)]
-        clips = sorted((application_folder() / "clips").glob("*.flac"))
+        clips = sorted((bundled_folder() / "clips").glob("*.flac"))
         self._speech = np.concatenate([soundfile.read(clip)[0] for clip in clips])
 
     def _sound(self, kind, count, detail, raw):

@@ -11,7 +11,8 @@ from julet import Recognizer
 from julet_host import cli
 from julet_host.board.firmware import BOARDS
 from julet_host.board.run import Options, differences, emulated_run
-from julet_host.commands.demo import application_folder, source_arguments
+from julet_host.commands.demo import source_arguments
+from julet_host.model.english import bundled_folder
 from julet_host.runtime.decode import recognize_samples
 from tools.bench.recordings import SAMPLE_RATE, SHARED, Recordings, recorded, samples_of, scratch, trimmed
 
@@ -30,7 +31,7 @@ class Task:
 _SPEECH = SHARED / "speech"
 _JAPANESE = SHARED / "models" / "ja-ptm"
 _JAPANESE_MODEL = "--am", f"{_JAPANESE}/hmmdefs_ptm_gid.binhmm", "--hmmlist", f"{_JAPANESE}/logicalTri"
-_CLIPS = application_folder() / "clips"
+_CLIPS = bundled_folder() / "clips"
 
 COFFEE = Task("coffee", ("--grammar", f"{_SPEECH}/coffee/coffee.jsgf"), recorded("coffee"), 16)
 SMALL_COFFEE = COFFEE.with_flags("--flash-budget", "256K", name="coffee, `--flash-budget 256K`")

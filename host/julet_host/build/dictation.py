@@ -34,8 +34,8 @@ def dictation_search(
         lexicon = lexicon_of(options, plain, model, skip_missing=True)
         return lexicon | (pronounce(names, model, options.dict, {}, options.encoding, False, True) if names else {})
 
-    if settings.search.stride > 2:
-        raise InputError("dictation takes --stride 1 or 2")
+    if settings.search.stride > 2 and not settings.neural:
+        raise InputError("dictation with Gaussians takes --stride 1 or 2")
     on_stage("reading the N-gram")
     ngram = read_ngram(options.lm, options.backward_lm, options.encoding)
     on_stage("pronouncing its words")

@@ -11,6 +11,7 @@ from julet_host.model.features import FeatureConfig
 
 _FINDING_SPEECH = "threshold_db background_db lead_ms trail_ms end_pause_ms hesitation_ms"
 _HEARING = f"{_FINDING_SPEECH} endpointing remove_dc sincos prior_ms memory_ms denoise noise_spectrum match_variance"
+_ALSO_FOR_NEURAL = {"am", "hmmlist", "macros", "htk_config", "sample_rate", "shift_samples", "keep_float"}
 _ALSO_FOR_FEATURE_FILES = {"htk_config", "sample_rate", "shift_samples", "delta_window", "acceleration_window"}
 
 
@@ -23,6 +24,11 @@ def _idle(
     options: BuildOptions, settings: Settings, features: FeatureConfig, grammar_count: int, image: bytes
 ) -> Iterator[tuple[str, str]]:
     """The names of options that would have no effect, and the circumstance that makes it so."""
+    if settings.neural:
+        gaussian = {name for name, declared in options.declared().items() if declared.concerns == "gaussians"}
+        yield " ".join(gaussian - _ALSO_FOR_NEURAL), "with the neural scorer"
+    else:
+        yield "weights", "with --scorer gmm"
     if not options.ngram_path:
         dictation = [name for name, declared in options.declared().items() if declared.concerns == "dictation"]
         yield " ".join(dictation), "without an N-gram from --lm"

@@ -1,7 +1,7 @@
 """The one function that builds an image."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 
 from julet.image import Image
@@ -10,10 +10,11 @@ from julet_host.build.grammars import read_grammars, with_lexicons
 from julet_host.build.ignored import ignored_options
 from julet_host.build.model import read_model
 from julet_host.build.options import BuildOptions, settings_of
+from julet_host.build.scorer import neural_settings
 from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
 from julet_host.compile.presets import dictation_preset, grammar_preset
-from julet_host.compile.settings import Settings
+from julet_host.compile.settings import NeuralSettings, Settings
 from julet_host.errors import InputError, warn, warnings_to
 from julet_host.formats.atomic import write_file
 from julet_host.formats.htk_model import hmm_name
@@ -67,8 +68,11 @@ def build_image(
     with warnings_to(receive):
         every_grammar = [*read_grammars(options, options.encoding), *grammars]
         _check_sources(options, every_grammar)
-        model = model or read_model(options)
-        data, settings, notes = _compile(options, every_grammar, model, on_stage)
+        is_own_model, model = model is not None, model or read_model(options)
+        neural = neural_settings(options, model, is_own_model)
+        if neural:  # it scores noises as silence, so the network needs no words for them
+            model = replace(model, silences=replace(model.silences, fillers=()))
+        data, settings, notes = _compile(options, every_grammar, model, neural, on_stage)
     ignored = ignored_options(options, settings, model.features, len(every_grammar), data)
     return BuiltImage(data, warnings, ignored, notes)
 
@@ -84,16 +88,22 @@ def _check_sources(options: BuildOptions, grammars: list[Grammar]) -> None:
 
 
 def _compile(
-    options: BuildOptions, grammars: list[Grammar], model: AcousticModel, on_stage: Callable[[str], None]
+    options: BuildOptions,
+    grammars: list[Grammar],
+    model: AcousticModel,
+    neural: NeuralSettings | None,
+    on_stage: Callable[[str], None],
 ) -> tuple[bytes, Settings, list[str]]:
     ngram_path = options.ngram_path
-    settings = settings_of(options, dictation_preset(options.preset) if ngram_path else grammar_preset(model, grammars))
+    settings = settings_of(
+        options, dictation_preset(options.preset, 0, neural) if ngram_path else grammar_preset(model, grammars, neural)
+    )
     searches = grammar_searches(model, with_lexicons(grammars, model, options), settings)
     dictation = dictation_search(ngram_path, options, model, settings, on_stage) if ngram_path else None
     linker = Linker(model, [*searches, dictation] if dictation else searches)
     notes = []
     if dictation:
-        settings = settings_of(options, dictation_preset(options.preset, len(dictation.ngram.vocabulary)))
+        settings = settings_of(options, dictation_preset(options.preset, len(dictation.ngram.vocabulary), neural))
         on_stage("pruning the N-gram")
         notes += prune_ngram(dictation, linker, settings, options)
     on_stage("quantising the acoustic model")

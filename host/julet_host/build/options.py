@@ -8,6 +8,7 @@ from julet_host.build.grammars import GrammarOptions
 from julet_host.build.model import ModelOptions
 from julet_host.build.option import option
 from julet_host.build.rejection_options import RejectionOptions, rejection_settings
+from julet_host.build.scorer import ScorerOptions
 from julet_host.build.scorer_options import GaussianOptions, acoustic_settings
 from julet_host.build.search_options import SearchOptions, search_settings
 from julet_host.compile.settings import Settings
@@ -16,7 +17,14 @@ from julet_host.formats.values import byte_size
 
 @dataclass(frozen=True, kw_only=True)
 class BuildOptions(
-    GrammarOptions, DictationOptions, RejectionOptions, SearchOptions, FrontEndOptions, GaussianOptions, ModelOptions
+    GrammarOptions,
+    DictationOptions,
+    ScorerOptions,
+    RejectionOptions,
+    SearchOptions,
+    FrontEndOptions,
+    GaussianOptions,
+    ModelOptions,
 ):
     """Size
 
@@ -35,4 +43,5 @@ def settings_of(options: BuildOptions, defaults: Settings) -> Settings:
         search_settings(options, defaults.search),
         options.applied_to(defaults.dictation),
         rejection_settings(options, defaults.rejection),
+        defaults.neural,
     )

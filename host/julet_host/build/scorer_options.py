@@ -29,7 +29,12 @@ class GaussianOptions(Options, concerns="gaussians"):
     pruning: Literal["none", "safe", "beam", "heuristic"] | None = option(
         "how to give up early on a distant Gaussian", choices=["none", "safe", "beam", "heuristic"]
     )
-    gaussians: int | None = option("merge each codebook down to this many", _COUNT, "N")
+    gaussians: int | None = option(
+        "merge each codebook down to this many",
+        _COUNT,
+        "N",
+        default="64 for a grammar with a codebook a phone, else all",
+    )
     weight_bits: Literal[4, 8] | None = option("bits in a mixture weight", choices=[4, 8])
     addlog: Path | None = option("log-add table from mkaddlog", Path, "FILE", default="the standard one of 2 KB")
     keep_float: bool | None = option("store the unquantised model for --backend float32")

@@ -7,6 +7,7 @@ from julet_host.build.option import Options, option
 from julet_host.compile.network import MAX_TOKENS
 from julet_host.compile.settings import NO_BEAM, SearchSettings
 from julet_host.formats.values import within
+from julet_host.model.neural import STEP_FRAMES
 
 MAX_PENALTY_NATS = 500
 
@@ -22,8 +23,15 @@ class SearchOptions(Options):
 
     beam: float | None = option("how far behind the best a path may be", _BEAM, "NATS")
     word_beam: float | None = option("the beam where a path leaves a word", _BEAM, "NATS")
-    max_active: int | None = option("HMMs kept in each step; sets the RAM", within(8, MAX_TOKENS), "N")
-    stride: Literal[1, 2, 3] | None = option("frames in a search step", choices=[1, 2, 3])
+    max_active: int | None = option(
+        "HMMs kept in each step; sets the RAM",
+        within(8, MAX_TOKENS),
+        "N",
+        default="by the scorer and the number of words",
+    )
+    stride: Literal[1, 2, 3] | None = option(
+        "frames in a search step", choices=[1, 2, 3], default="3; with Gaussians 1, or 2 for single words"
+    )
     grammar_weight: float | None = option("scale of a grammar's weights", within(0.0, 50), "X", concerns="grammar")
     word_penalty: float | None = option("cost of each word", _PENALTY, "NATS")
     pause_penalty: float | None = option("cost of each pause between words", _PENALTY, "NATS")
@@ -38,5 +46,6 @@ class SearchOptions(Options):
 
 def search_settings(options: SearchOptions, base: SearchSettings) -> SearchSettings:
     if options.no_pruning:
-        base = replace(base, beam=NO_BEAM, word_beam=NO_BEAM, max_active=MAX_TOKENS, stride=1)
+        base = replace(base, beam=NO_BEAM, word_beam=NO_BEAM, max_active=MAX_TOKENS)
+        base = base if base.stride == STEP_FRAMES else replace(base, stride=1)
     return options.applied_to(base)

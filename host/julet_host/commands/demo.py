@@ -6,22 +6,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-import julet_host
 from julet_host import cli
 from julet_host.commands import _results
 from julet_host.commands._destinations import Writes
 from julet_host.formats.audio import read_audio
+from julet_host.model.english import bundled_folder
 from julet_host.runtime.decode import open_recognizer, recognize_samples
 
 
-def application_folder() -> Path:
-    """The wheel carries `models_bin` inside the package; a checkout has it at the top."""
-    package = Path(julet_host.__file__).parent
-    return package / "models_bin" if (package / "models_bin").is_dir() else package.parents[1] / "models_bin"
-
-
 def source_arguments() -> tuple[str, ...]:
-    folder = application_folder()
+    folder = bundled_folder()
     return "--grammar", str(folder / "navigation.jsgf"), "--dict", str(folder / "navigation.dict")
 
 
@@ -32,15 +26,16 @@ def build_arguments(image: Path) -> list[str]:
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, action=Writes, metavar="APP.jlt", help="keep the image here")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each clip")
+    parser.add_argument("--scorer", choices=["neural", "gmm"], default="neural", help="default: neural")
     parser.set_defaults(split=False)
 
 
 def run(args: argparse.Namespace) -> int:
-    clips = application_folder() / "clips"
+    clips = bundled_folder() / "clips"
     with tempfile.TemporaryDirectory() as scratch:
         image = args.output or Path(scratch) / "navigation.jlt"
-        print(f"Building {application_folder() / 'navigation.jsgf'}", file=sys.stderr)
-        if status := cli.main(build_arguments(image)):
+        print(f"Building {bundled_folder() / 'navigation.jsgf'}", file=sys.stderr)
+        if status := cli.main([*build_arguments(image), "--scorer", args.scorer]):
             return status
         recognizer = open_recognizer(image)
     labels = [json.loads(line) for line in (clips / "labels.jsonl").read_text(encoding="utf-8").splitlines()]

@@ -2,16 +2,17 @@
 
 import json
 from collections.abc import Sequence
-from functools import cache, partial
 from typing import Protocol
 
-from julet_host.compile.front_end.parts import compile_front_end
 from julet_host.compile.grammar.search import GrammarSearch
 from julet_host.compile.network import GARBAGE_STATE
 from julet_host.compile.rejection import rejection_parts
-from julet_host.compile.scorer.gaussian import compile_states, requests_part
+from julet_host.compile.scorer.gaussian import GaussianScorer
+from julet_host.compile.scorer.interface import MAX_STATES, Scorer, requests_part
 from julet_host.compile.scorer.mixture_set import Monophone
+from julet_host.compile.scorer.neural import NeuralScorer
 from julet_host.compile.settings import Settings
+from julet_host.errors import InputError
 from julet_host.image.writer import Part, write_image
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
@@ -39,7 +40,9 @@ def grammar_searches(model: AcousticModel, grammars: list[tuple[Grammar, Lexicon
 
 
 def _plain_settings(settings: Settings, dictates: bool) -> dict[str, object]:
-    chosen = vars(settings.acoustic) | vars(settings.search) | vars(settings.rejection)
+    neural = settings.neural
+    scoring = vars(neural) | {"weights": neural.weights.size} if neural else vars(settings.acoustic)
+    chosen = scoring | vars(settings.search) | vars(settings.rejection)
     chosen |= vars(settings.dictation) if dictates else {}
     return {name: value for name, value in chosen.items() if isinstance(value, int | float | str)}
 
@@ -51,15 +54,17 @@ class Linker:
         self._model = model
         self._searches = searches
         self._monophones = {state: monophone for search in searches for state, monophone in search.monophones.items()}
-        # Fitting a budget links many times over.
-        self._states = cache(partial(compile_states, model, self._monophones))
-        self._front_end = cache(
-            lambda settings, keep_float: compile_front_end(model.features, settings, model, keep_float)
-        )
+        if (count := len(self._monophones)) > MAX_STATES:
+            raise InputError(f"the application uses {count} HMM states, over the limit of {MAX_STATES}; tie them")
+        self._scorers: dict[str, Scorer] = {
+            "gmm": GaussianScorer(model, self._monophones),
+            "neural": NeuralScorer(model, self._monophones),
+        }
 
     def _application_part(self, settings: Settings, frame_nats: float) -> Part:
         about = {
             "model": self._model.name,
+            "scorer": settings.scorer,
             "states": len(self._monophones),
             "searches": [search.describe() for search in self._searches],
             "settings": _plain_settings(settings, any(search.kind == "dictation" for search in self._searches)),
@@ -77,13 +82,12 @@ class Linker:
         return whole if 3 * kept > 2 * whole else kept
 
     def link(self, settings: Settings) -> bytes:
-        states = self._states(settings.acoustic)
+        states = self._scorers[settings.scorer].compile(settings)
         slots = self._state_slots()
         numbers = states.numbers | {GARBAGE_STATE: slots}
         most_requests = sum(search.most_requests(settings) for search in self._searches)
         parts = {
             "application": self._application_part(settings, states.frame_nats),
-            **self._front_end(settings.front_end, settings.acoustic.keep_float),
             **states.parts,
             "requests": requests_part(slots + 1, most_requests),
             **rejection_parts(self._model, settings.rejection),

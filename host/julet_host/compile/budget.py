@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from julet.image import Image
 from julet_host.compile.application import Linker
-from julet_host.compile.settings import Settings
+from julet_host.compile.settings import SearchSettings, Settings
 from julet_host.errors import InputError
 from julet_host.image.describe import ram_bytes
 
@@ -17,6 +17,10 @@ _FEWEST_ACTIVE = 32
 _SHORTEST_PIECE_MS = 2000
 
 
+def _with_few_active(search: SearchSettings) -> SearchSettings:
+    return replace(search, max_active=max(min(search.max_active, _SMALL_MAX_ACTIVE), search.max_active * 3 // 5))
+
+
 def _with_gaussians(settings: Settings, count: int) -> Settings:
     acoustic, search = settings.acoustic, settings.search
     if count >= acoustic.gaussians:
@@ -24,12 +28,24 @@ def _with_gaussians(settings: Settings, count: int) -> Settings:
     neighbours = min(acoustic.neighbours, max(count // 2, 4))
     acoustic = replace(acoustic, gaussians=count, weight_bits=4, neighbours=neighbours, keep_float=False)
     if count <= _SMALL_CODEBOOK:
-        max_active = max(min(search.max_active, _SMALL_MAX_ACTIVE), search.max_active * 3 // 5)
-        search = replace(search, stride=max(search.stride, 2), max_active=max_active)
+        search = replace(_with_few_active(search), stride=max(search.stride, 2))
     if search.stride > settings.search.stride:
         # Some of the time saved goes to a wider selection, which wins back most of the accuracy.
         acoustic = replace(acoustic, gms_states=acoustic.gms_states * 3 // 2, gms_beam=acoustic.gms_beam * 1.5)
     return replace(settings, acoustic=acoustic, search=search)
+
+
+def _flash_ladder(settings: Settings) -> list[Settings]:
+    """Gaussians are merged. A network has its states' vectors in fewer bits, and then gives way to a smaller one."""
+    neural = settings.neural
+    if not neural:
+        return list(dict.fromkeys(_with_gaussians(settings, count) for count in _GAUSSIANS))
+    lean = replace(settings, acoustic=replace(settings.acoustic, keep_float=False))
+    ladder = [settings, lean, replace(lean, neural=replace(neural, state_bits=2))]
+    if neural.smaller:
+        small, search = replace(neural, weights=neural.smaller, smaller=None), _with_few_active(settings.search)
+        ladder += [replace(lean, neural=each, search=search) for each in (small, replace(small, state_bits=2))]
+    return ladder
 
 
 def _with_pools(settings: Settings, share: float) -> Settings:
@@ -60,10 +76,9 @@ def _first_within(ladder: Sequence[Settings], measure: Callable[[Settings], int]
 
 
 def fit(linker: Linker, settings: Settings, flash_budget: int | None, ram_budget: int | None) -> Settings:
-    """Flash is saved by merging Gaussians, and RAM by smaller pools, which narrow the beams when they fill."""
+    """Flash is saved by a smaller scorer, and RAM by smaller pools, which narrow the beams when they fill."""
     if flash_budget:
-        ladder = list(dict.fromkeys(_with_gaussians(settings, count) for count in _GAUSSIANS))
-        settings = _first_within(ladder, lambda each: len(linker.link(each)), flash_budget, "flash")
+        settings = _first_within(_flash_ladder(settings), lambda each: len(linker.link(each)), flash_budget, "flash")
     if ram_budget:
         ladder = [_with_pools(settings, share) for share in _POOL_SHARES]
         settings = _first_within(ladder, lambda each: ram_bytes(Image(linker.link(each))), ram_budget, "RAM")
@@ -74,6 +89,11 @@ def concessions(wanted: Settings, fitted: Settings, dictates: bool) -> list[str]
     """What `fit` changed, as the flags that would do the same."""
     groups = ["acoustic", "search", *(["dictation"] if dictates else [])]
     pairs = [(vars(getattr(wanted, group)), vars(getattr(fitted, group))) for group in groups]
+    if wanted.neural and fitted.neural:
+        sizes = [
+            {"weights": each.weights.size, "state_bits": each.state_bits} for each in (wanted.neural, fitted.neural)
+        ]
+        pairs.insert(0, (sizes[0], sizes[1]))
     return [
         f"{name.replace('_', '-')} {before[name]} -> {value}"
         for before, after in pairs

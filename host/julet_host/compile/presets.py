@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from julet_host.compile.front_end.parts import FrontEndSettings
-from julet_host.compile.settings import AcousticSettings, DictationSettings, SearchSettings, Settings
+from julet_host.compile.settings import AcousticSettings, DictationSettings, NeuralSettings, SearchSettings, Settings
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
+from julet_host.model.neural import STEP_FRAMES
 
 _PHONE_CODEBOOK = 64  # Gaussians that a phone's codebook merges down to with no measurable loss
 _FEW_CODEBOOKS = 16  # with fewer, each serves many phones and needs all its Gaussians
@@ -30,12 +31,27 @@ _FAST = replace(
 )
 _LARGE_VOCABULARY = 10_000
 
+# The network must hear a little past the last word, and tells speech from noise itself.
+_NEURAL_FRONT_END = FrontEndSettings(endpointing="level", trail_ms=450)
+_NEURAL_SEARCH = SearchSettings(beam=120.0, word_beam=100.0, stride=STEP_FRAMES)
+_NEURAL_ACTIVE_SHARE = 0.75  # its scores tell states apart more sharply
+_NEURAL_STANDARD = Settings(
+    replace(_NEURAL_FRONT_END, longest_ms=_STANDARD.front_end.longest_ms),
+    search=replace(_STANDARD.search, stride=STEP_FRAMES),
+)
+_NEURAL_PRESETS = {
+    "standard": _NEURAL_STANDARD,
+    "fast": replace(_NEURAL_STANDARD, search=replace(_NEURAL_STANDARD.search, beam=100.0, max_active=600)),
+}
+
 PRESETS = {"standard": _STANDARD, "fast": _FAST}
 
 
-def dictation_preset(name: str | None, words: int = 0) -> Settings:
+def dictation_preset(name: str | None, words: int = 0, neural: NeuralSettings | None = None) -> Settings:
     """Rarer words start further behind, so a large vocabulary gets a wider pass 1."""
     preset = PRESETS[name or "standard"]
+    if neural:
+        preset = replace(_NEURAL_PRESETS[name or "standard"], neural=neural)
     if words <= _LARGE_VOCABULARY:
         return preset
     search = replace(preset.search, max_active=2 * preset.search.max_active, beam=preset.search.beam + 7)
@@ -51,10 +67,13 @@ def _grammar_acoustics(model: AcousticModel) -> AcousticSettings:
     return AcousticSettings()
 
 
-def grammar_preset(model: AcousticModel, grammars: list[Grammar]) -> Settings:
+def grammar_preset(model: AcousticModel, grammars: list[Grammar], neural: NeuralSettings | None = None) -> Settings:
     """The defaults for these grammars."""
     words = sum(len(grammar.places) for grammar in grammars)
     max_active = next(active for most, active in _MAX_ACTIVE_BY_WORDS if words <= most)
+    if neural:
+        search = replace(_NEURAL_SEARCH, max_active=round(max_active * _NEURAL_ACTIVE_SHARE))
+        return Settings(_NEURAL_FRONT_END, search=search, neural=neural)
     # Words said alone are slow enough to be searched at half the frame rate.
     isolated = all(not grammar.arcs[arc.target] for grammar in grammars for arc in grammar.arcs[0])
     search = SearchSettings(max_active=max_active, stride=2 if isolated else 1)

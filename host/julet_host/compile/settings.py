@@ -7,6 +7,7 @@ import numpy as np
 
 from julet_host.compile.front_end.parts import FrontEndSettings
 from julet_host.model.acoustic import AcousticModel
+from julet_host.model.neural import NeuralWeights
 
 NO_BEAM = 1.0e6
 
@@ -28,6 +29,14 @@ class AcousticSettings:
     pruning: Literal["none", "safe", "beam", "heuristic"] = "none"
     addlog: np.ndarray | None = field(default=None, compare=False)  # else the standard 2 KB table
     keep_float: bool = False  # also store the unquantised model, for the float32 back end
+
+
+@dataclass(frozen=True)
+class NeuralSettings:
+    weights: NeuralWeights
+    smaller: NeuralWeights | None = None  # that a budget may take instead
+    state_bits: Literal[2, 4] = 4  # in each weight of a state's own vector
+    other_sound_penalty: float = 0.6  # for each frame that a path passes over
 
 
 @dataclass(frozen=True)
@@ -79,3 +88,8 @@ class Settings:
     search: SearchSettings = field(default_factory=SearchSettings)
     dictation: DictationSettings = field(default_factory=DictationSettings)
     rejection: RejectionSettings = field(default_factory=RejectionSettings)
+    neural: NeuralSettings | None = None  # None is the Gaussian scorer
+
+    @property
+    def scorer(self) -> str:
+        return "neural" if self.neural else "gmm"

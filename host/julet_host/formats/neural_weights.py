@@ -1,8 +1,8 @@
 """The file that `julet train` writes: the neural scorer's weights, in half precision.
 
-All is little-endian. After the magic come the version, a CRC-32 of the rest, the model's fingerprint, and the numbers of
-layers, groups and states, as u32. Each layer is its rows, its columns, its span and whether it looks ahead, as u32, its
-peak as f32, its matrix and its bias. The tables of the groups and of the states follow.
+All is little-endian. After the magic come the version, a CRC-32 of the rest, the model's fingerprint, and the numbers
+of layers, groups and states, as u32. Each layer is its rows, its columns, its span and whether it looks ahead, as u32,
+its peak as f32, its matrix and its bias. The tables of the groups and of the states follow.
 """
 
 import struct

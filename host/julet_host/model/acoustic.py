@@ -91,6 +91,7 @@ class AcousticModel:
     transitions: list[np.ndarray]  # probabilities, in HTK's shape: row 0 is the entry, the last column the exit
     hmms: dict[HmmKey, Hmm]
     silences: Silences
+    blends: dict[int, dict[int, float]] = field(default_factory=dict)  # states added as mixtures of others, by share
     backed_off: set[tuple[str, str | None, str | None]] = field(default_factory=set)  # asked of `find`, but missing
 
     @cached_property

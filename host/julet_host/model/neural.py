@@ -21,7 +21,7 @@ LEVEL_SUSTAIN_SPECTRA = 4
 LEVEL_FADE_NATS = 7 / 1024  # for each spectrum: 2 dB a second
 LEVEL_LOOKAHEAD_SPECTRA = 20
 # What the kernels can run.
-WIDTH_UNIT, WIDEST, LONGEST_SPAN, MOST_LAYERS = 16, 256, 4, 64
+WIDTH_UNIT, WIDEST, LONGEST_SPAN, MOST_LAYERS = 16, 256, 4, 26
 
 
 def listening_features(model_features: FeatureConfig) -> FeatureConfig:
@@ -81,11 +81,15 @@ class NeuralWeights:
         """Multiplications in a step."""
         return sum(layer.matrix.size for layer in self.layers) + self.group_vectors.size
 
+    @property
+    def delay(self) -> int:
+        """Steps that the network must hear past the one that it scores."""
+        return sum(layer.span for layer in self.layers if layer.looks_ahead)
+
     def activations(self, inputs: np.ndarray) -> Iterator[np.ndarray]:
         """What each layer leaves, for the (steps, STEP_SPECTRA * CHANNELS) inputs of a whole utterance."""
         first, *blocks, last = self.layers
-        delay = sum(layer.span for layer in self.layers if layer.looks_ahead)
-        yield (stream := np.maximum(_apply(first, np.pad(inputs, ((0, delay), (0, 0)))), 0))
+        yield (stream := np.maximum(_apply(first, np.pad(inputs, ((0, self.delay), (0, 0)))), 0))
         for narrow, widen in zip(blocks[::2], blocks[1::2], strict=True):
             yield (narrowed := _apply(narrow, stream))
             yield (stream := stream + np.maximum(_apply(widen, narrowed), 0))
@@ -129,10 +133,10 @@ def fault_in(weights: NeuralWeights) -> str | None:
         is_last = number == len(layers) - 1
         widens = number > 0 and number % 2 == 0
         rows, columns = layer.matrix.shape
-        is_fitting = columns == width * (2 - is_last) and (not widens or rows == len(layers[0].matrix))
+        is_fitting = columns == width * (2 - is_last) and (is_last or rows == len(layers[number % 2].matrix))
         if not is_fitting or rows % WIDTH_UNIT or rows > WIDEST or not 0 < layer.peak < 1e6:
             return f"its layer {number + 1} does not fit the others"
-        is_spanned = layer.span == 0 if is_last else 0 < layer.span <= LONGEST_SPAN
+        is_spanned = layer.span == 0 if is_last else 0 < layer.span <= (LONGEST_SPAN if number else 1)
         if not is_spanned or (layer.looks_ahead and not widens) or (widens and layer.span != layers[number - 1].span):
             return f"its layer {number + 1} reaches over the wrong steps"
         width = rows

@@ -4,7 +4,7 @@ from julet.kernels.score_log import ScoreLog
 from julet.kernels.trellis import Trellis
 from julet.kernels.viper import const, micropython, ptr16, ptr32
 
-_DEAD = const(0x3FFFFFFF)
+_UNREACHED = const(0x3FFFFFFF)
 _LAST_ARC = const(0x8000)
 
 
@@ -51,8 +51,11 @@ class BackwardScan:
         frames = last_row * stride
         for frame in range(frames):
             row = frame // stride
-            floors[frame] = (row_floors[row] + row_floors[row + frame % stride]) >> 1
-            envelope[frame] = _DEAD
+            floors[frame] = row_floors[row]
+            if frame % stride:
+                share = row_floors[row + 1] // stride - row_floors[row] // stride
+                floors[frame] += share * (frame % stride)
+            envelope[frame] = _UNREACHED
         cached_keys = ptr32(self.cached_keys)
         for slot in range(int(self.cache_mask) + 1):
             cached_keys[slot] = 0
@@ -73,25 +76,25 @@ class BackwardScan:
         shape = hmms[first_state - 1]
         states = shapes[shape]
         for state in range(states):
-            state_costs[state] = _DEAD
+            state_costs[state] = _UNREACHED
         later = 0  # the row of `state_costs` that holds the frame after this one
         low = int(self.low)
         frame = int(self.high)
         self.high = -1
         self.low = 0
-        following = costs[frame] if frame >= low else _DEAD
-        best = _DEAD
-        while frame > first_frame and (frame >= low or best < _DEAD):
+        following = costs[frame] if frame >= low else _UNREACHED
+        best = _UNREACHED
+        while frame > first_frame and (frame >= low or best < _UNREACHED):
             state_costs[later + states] = following
             frame -= 1
-            following = costs[frame] if frame >= low else _DEAD
+            following = costs[frame] if frame >= low else _UNREACHED
             now = width - later
             limit = int(self._limit(frame))
-            best = _DEAD
+            best = _UNREACHED
             arc = shape + 1
             for state in range(states + 1):
                 row = later if state < states else now
-                cost = _DEAD
+                cost = _UNREACHED
                 target = 0
                 while target < _LAST_ARC:
                     target = shapes[arc]
@@ -105,12 +108,12 @@ class BackwardScan:
                 if cost <= limit:
                     cost += int(self._state_cost(hmms[first_state + state], frame))
                 if cost > limit:
-                    cost = _DEAD
+                    cost = _UNREACHED
                 state_costs[now + state] = cost
                 if cost < best:
                     best = cost
             later = now
-            if best < _DEAD:
+            if best < _UNREACHED:
                 self._survive(frame, best)
 
     @micropython.viper
@@ -124,14 +127,14 @@ class BackwardScan:
         envelope = ptr32(self.envelope)
         if best + int(self.language_cost) < envelope[frame]:
             envelope[frame] = best + int(self.language_cost)
-        if ptr32(self.costs)[frame] < _DEAD:
+        if ptr32(self.costs)[frame] < _UNREACHED:
             self.low = frame
             if int(self.high) < 0:
                 self.high = frame
 
     @micropython.viper
     def _state_cost(self, state: int, frame: int) -> int:
-        step = frame >> (int(self.trellis.stride) - 1)
+        step = frame // int(self.trellis.stride)
         slot = (state * 83 + step) & int(self.cache_mask)
         key = 1 + (step << 16) + state
         if ptr32(self.cached_keys)[slot] != key:
@@ -142,7 +145,7 @@ class BackwardScan:
     @micropython.viper
     def cost_at(self, frame: int) -> int:
         """Or -1, if nothing has survived there."""
-        if frame < int(self.low) or frame > int(self.high) or ptr32(self.costs)[frame] == _DEAD:
+        if frame < int(self.low) or frame > int(self.high) or ptr32(self.costs)[frame] == _UNREACHED:
             return -1
         return ptr32(self.costs)[frame]
 

@@ -1,9 +1,12 @@
 """Tells speech from noise, frame by frame: by level and zero crossings, and then by the speech GMM."""
 
-from julet.kernels.denoiser import Denoiser
 from julet.kernels.framer import Framer
-from julet.kernels.noise_floor import NoiseFloor
+from julet.kernels.noise_floor import SETTLING_FRAMES, NoiseFloor
 from julet.kernels.viper import const, micropython
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # the neural scorer has no denoiser
+    from julet.kernels.denoiser import Denoiser
 
 NOT_SPEECH = const(0)
 SPEECH = const(1)
@@ -20,7 +23,7 @@ class Detector:
 
     framer: Framer
     noise: NoiseFloor
-    denoiser: Denoiser
+    denoiser: "Denoiser"
     threshold: int  # of the excess over the noise floors
     hiss_crossings: int  # with this many zero crossings more than the noise has, half of the threshold is enough
     span: int  # what is this far below the recent speech is breath or echo
@@ -43,6 +46,16 @@ class Detector:
         self.opening = 0
         self.vowel_run = 0
         self.since_vowel = int(self.consonant_frames)
+
+    @micropython.viper
+    def is_calm(self) -> int:
+        """Measure the framer's full frame. Returns 1 if it seems to go on with a steady noise."""
+        framer = self.framer
+        last_peak = int(framer.peak)
+        framer.measure()
+        if int(self.noise.frames) < int(SETTLING_FRAMES) or 2 * int(self.noise.excess) > int(self.threshold):
+            return 0
+        return 1 if int(framer.peak) <= 2 * last_peak else 0
 
     @micropython.viper
     def judge(self, frame: int) -> int:

@@ -4,15 +4,13 @@ from julet.kernels.denoiser import Denoiser
 from julet.kernels.detector import Detector
 from julet.kernels.endpointer import ENDED, FRAME, RESTARTED, Endpointer
 from julet.kernels.framer import Framer
-from julet.kernels.noise_floor import SETTLING_FRAMES, NoiseFloor
+from julet.kernels.noise_floor import NoiseFloor
 from julet.kernels.normaliser import Normaliser
 from julet.kernels.spectrum import Spectrum
 from julet.kernels.viper import const, micropython, ptr32
 
 FEATURE_ZERO = const(1 << 24)  # a feature is FEATURE_ZERO + value * FEATURE_ONE
 FEATURE_ONE = const(4096)
-
-_FULL_SCALE_LOG = const(10647)  # ln(32768) * 1024
 
 
 class FrontEnd:
@@ -68,13 +66,7 @@ class FrontEnd:
     @micropython.viper
     def wants_spectrum(self) -> int:
         """Measure a full frame. In a steady silence every second one is not analysed, and repeats the one before."""
-        framer = self.framer
-        last_peak = int(framer.peak)
-        framer.measure()
-        is_calm = 0
-        if int(self.noise.frames) == int(SETTLING_FRAMES) and int(self.endpointer.is_idle()):
-            if 2 * int(self.noise.excess) <= int(self.detector.threshold) and int(framer.peak) <= 2 * last_peak:
-                is_calm = 1
+        is_calm = int(self.detector.is_calm()) & int(self.endpointer.is_idle())
         self.repeats = is_calm if int(self.repeats) == 0 else 0
         return 1 - int(self.repeats)
 
@@ -128,14 +120,17 @@ class FrontEnd:
         self.normaliser.channel.learn()
 
     @micropython.viper
+    def loudest(self, first: int, end: int) -> int:
+        return int(self.endpointer.loudest(first, end))
+
+    @micropython.viper
     def _end_utterance(self, cut: int):
         endpointer = self.endpointer
-        spectrum = self.spectrum
         normaliser = self.normaliser
         self.frames = int(endpointer.frames)
         self.speech_frames = int(endpointer.speech_frames)
         self.clipped_samples = int(endpointer.clipped)
-        self.level_db = ((int(spectrum.log(int(endpointer.peak), 0)) - _FULL_SCALE_LOG) * 556 + 32768) >> 16
+        self.level_db = self.spectrum.peak_db(int(endpointer.peak))
         self.cut = cut
         self.sentence_complete = -1
         endpointer.begin_utterance()

@@ -15,6 +15,7 @@ class Garbage:
     stream's best Gaussian counts.
     """
 
+    terms: Terms
     model: Mixtures  # for its codebook
     states: int
     weights: ptr8  # for each Gaussian of each stream, every state's weight, in 1/8 nat
@@ -22,13 +23,15 @@ class Garbage:
     stride: int
     sums: ptr16  # for each state
     total: int  # since the utterance began
+    clarity: int  # by how much the frame's best state beats the average
     state_costs: ptr16  # the scorer's
     state: int  # one more than the model has, by which a path passes other sound before and after the sentence
     state_penalty: int  # for each frame in it, up to 0x8000
 
     @micropython.viper
     def step(self) -> int:
-        """Add the frame that `Terms` has tabulated, and return the total before it."""
+        """Tabulate the frame, for the scorer too, and add it. Returns the total before it."""
+        self.terms.tabulate()
         model = self.model
         model.rank(0, self.sums, 0)
         picks = ptr32(model.picks)
@@ -47,9 +50,13 @@ class Garbage:
                 sums[state] += weights[row + state]
         row = (picks[last] & 0xFFF) * states
         best = _END
+        every = 0
         for state in range(states):
-            if sums[state] + weights[row + state] < best:
-                best = sums[state] + weights[row + state]
+            weight = sums[state] + weights[row + state]
+            every += weight
+            if weight < best:
+                best = weight
+        self.clarity = (every // states - best) << _WEIGHT_SHIFT
         cost += best << _WEIGHT_SHIFT
         ptr16(self.state_costs)[int(self.state)] = cost + int(self.state_penalty) if cost < _COST_MAX else _COST_MAX
         before = int(self.total)

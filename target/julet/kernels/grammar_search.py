@@ -33,7 +33,7 @@ class GrammarSearch:
         self.lag = 0
 
     @micropython.viper
-    def expand(self, frame: int, garbage_cost: int):
+    def expand(self, frame: int, garbage_cost: int, clarity: int):
         """Move paths on to the nodes that they may be in at `frame`, and request those nodes' states."""
         tokens = self.tokens
         self.history_full = 0

@@ -1,8 +1,12 @@
 """What pass 2 needs to give any state its cost at any step of a piece of speech, once the audio has gone."""
 
-from julet.kernels.gaussians import Terms
-from julet.kernels.mixtures import Mixtures
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # a board imports only the scorer that it uses
+    from julet.kernels.gaussians import Terms
+    from julet.kernels.mixtures import Mixtures
+    from julet.kernels.neural_scorer import NeuralScorer
 
 _END = const(0xFFFF)
 _GROUP_SHIFT = const(4)  # a group's cost is kept in quarters of a nat behind the step's best
@@ -12,9 +16,12 @@ _END_BITS = const(6)
 class ScoreLog:
     """Where many states share a codebook, the log keeps the Gaussians that the scorer picked, and the groups' costs
     for the codebooks that it passed over. For any other model it keeps the features, and ranks Gaussians again.
+    The neural scorer's vector is kept as the features are.
     """
 
-    model: Mixtures
+    is_neural: int
+    neural: "NeuralScorer"
+    model: "Mixtures"
     keeps_picks: int
     steps: int
     state_costs: ptr16  # the scorer's, which `Mixtures.mix` writes to
@@ -32,7 +39,7 @@ class ScoreLog:
     group_floors: ptr16  # for each step
     group_codes: ptr8  # for each step and group
 
-    terms: Terms  # tabulates `replayed`
+    terms: "Terms"  # tabulates `replayed`
     dimensions: int
     features: ptr32  # the front end's
     replayed: ptr32
@@ -91,6 +98,8 @@ class ScoreLog:
 
     @micropython.viper
     def cost(self, state: int, step: int) -> int:
+        if int(self.is_neural):
+            return int(self.neural.past_cost(state, self.records, 2 * step * int(self.dimensions)))
         model = self.model
         codebook = ptr16(model.state_codebook)[state]
         if int(self.keeps_picks) == 0:

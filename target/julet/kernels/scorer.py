@@ -6,6 +6,7 @@ pre-selection Gaussian; the others' states back off to their group's cost.
 """
 
 from julet.kernels.mixtures import Mixtures
+from julet.kernels.requests import Requests
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 TYPE_CHECKING = False
@@ -14,15 +15,6 @@ if TYPE_CHECKING:
 
 _END = const(0xFFFF)
 _ACTIVE_GROUPS = const(1)
-
-
-class Requests:
-    """All that a search knows of the acoustic model: it lists states, and a scorer fills in their costs."""
-
-    count: int
-    states: ptr16
-    listed: ptr8  # for each state, whether it is in `states`; the scorer clears it
-    costs: ptr16  # for each state; those not listed hold stale values
 
 
 class Scorer:

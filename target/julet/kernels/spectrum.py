@@ -25,6 +25,8 @@ _WINDOWED_BITS = const(13)  # of a sample after pre-emphasis and window
 _SUM_LIMIT = const(500000)  # 2**19, less room for rounding
 _ONE = const(4096)  # of the twiddle factors
 _LN2 = const(45426)  # in 1/64 of a log unit
+_FULL_SCALE_LOG = const(10647)  # ln(32768) * LOG_PER_NAT
+_DB_PER_LOG = const(556)  # 20 / ln(10) / LOG_PER_NAT, in 1/65536
 
 
 class Spectrum:
@@ -87,6 +89,11 @@ class Spectrum:
             value <<= 1
             exponent -= 1
         return (logs[value - 256] + (exponent + 8) * _LN2 + 32) >> 6
+
+    @micropython.viper
+    def peak_db(self, peak: int) -> int:
+        """A sample's level from full scale, rounded."""
+        return ((int(self.log(peak, 0)) - _FULL_SCALE_LOG) * _DB_PER_LOG + (1 << 15)) >> 16
 
     @micropython.viper
     def _weigh_samples(self, frame: object, count: int, centre: int) -> int:

@@ -4,7 +4,7 @@ A step is: the search `enter`s nodes, `request` lists the states needed, the sco
 Viterbi inside each node, and `prune` applies the beam.
 """
 
-from julet.kernels.scorer import Requests
+from julet.kernels.requests import Requests
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 DEAD = const(0x10000000)

@@ -69,7 +69,7 @@ ENDPOINTER = Part(
 
 REQUESTS = Part(
     "requests",
-    "scorer.Requests",
+    "requests.Requests",
     count=ZERO,
     states=Memory(U16),
     listed=Memory(U8, 1),  # its last state is the garbage model's

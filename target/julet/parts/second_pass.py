@@ -5,6 +5,7 @@ from julet.parts.fields import FLAG, U8, U16, U32, ZERO, Memory, Number, Part, T
 from julet.parts.network import BEAM
 
 FRAMES = "sN_trellis.capacity * sN_trellis.stride"
+LOGGED = "front.dims // 2 + 1 if has('neural_scorer') else front.dims"  # words of features
 
 SCORE_LOG = Part(
     "sN_score_log",
@@ -15,7 +16,7 @@ SCORE_LOG = Part(
     step_records=Memory(U32, "sN_trellis.capacity"),
     group_floors=Memory(U16, "sN_trellis.capacity"),
     group_codes=Memory(U8, "keeps_picks * sN_trellis.capacity * scorer.groups"),
-    dimensions=Number("front.dims", "front.dims"),
+    dimensions=Number(LOGGED, LOGGED),
     replayed=Memory(U32, "dimensions"),
     holds=("not keeps_picks or (mixtures.streams <= 5 and mixtures.streams * mixtures.top_size < 64)",),
 )

@@ -3,6 +3,7 @@
 from julet.kernels.stack_search import MAX_CANDIDATES, MAX_CONTEXT
 from julet.kernels.tree_search import REMEMBERED_WORDS
 from julet_host.compile.scorer.mixture_set import Monophone
+from julet_host.compile.scorer.neural_states import logged_words
 from julet_host.compile.settings import Settings
 from julet_host.image.writer import Arena, Part
 from julet_host.model.acoustic import AcousticModel
@@ -27,6 +28,7 @@ class DictationArena:
         steps = self._frames(settings.dictation.piece_ms) // self._stride
         self._rows = 1 + max(1, min(steps, _MAX_STEPS, _MAX_LINKS // settings.dictation.trellis_width - 1))
         self._hypotheses = min(settings.dictation.hypotheses, _MAX_LINKS)
+        self._features = logged_words(settings.neural.weights) if settings.neural else model.dimensions
         self._record_words = 2 + len(model.streams) * settings.acoustic.top
 
     def _frames(self, milliseconds: int) -> int:
@@ -36,13 +38,14 @@ class DictationArena:
         model, acoustic = self._model, self._settings.acoustic
         mixes = acoustic.gaussians > 1 and any(len(model.codebooks[book].means[0]) > 1 for book in self._codebooks)
         fits = self._record_words - 2 <= _MAX_PICKS and len(model.streams) <= _MAX_STREAMS
-        return acoustic.gms != "off" and mixes and fits and len(self._codebooks) <= _MAX_CODEBOOKS
+        selects = not self._settings.neural and acoustic.gms != "off"
+        return selects and mixes and fits and len(self._codebooks) <= _MAX_CODEBOOKS
 
     def _step_room(self) -> int:
-        return max(self._model.dimensions, len(self._codebooks) * self._record_words * self._keeps_picks())
+        return max(self._features, len(self._codebooks) * self._record_words * self._keeps_picks())
 
     def score_log(self) -> Part:
-        keeps_picks, dimensions = self._keeps_picks(), self._model.dimensions
+        keeps_picks, dimensions = self._keeps_picks(), self._features
         capacity = self._rows * max(dimensions, _LOG_WORDS_PER_STEP * keeps_picks) + self._step_room()
         return {
             "keeps_picks": keeps_picks,

@@ -53,6 +53,7 @@ class WordEndBlender:
         if key not in self._states:
             self._states[key] = len(states)
             self._network.monophones[len(states)] = phone, index
+            self._network.model.blends[len(states)] = dict(shares)
             streams = zip(*(states[state].weights for state in shares), strict=True)
             weights = [np.array(list(shares.values())) @ np.array(rows) for rows in streams]
             states.append(State(states[commonest].codebook, weights, states[commonest].stream_weights))

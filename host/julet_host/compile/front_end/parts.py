@@ -102,6 +102,21 @@ def _detector_part(config: FeatureConfig, settings: FrontEndSettings) -> Part:
     }
 
 
+def listening_parts(config: FeatureConfig, settings: FrontEndSettings, reach: int) -> dict[str, Part]:
+    """From PCM to spectra and endpoints, for either scorer. A feature is made of `reach` frames on each side."""
+    return {
+        "front_framer": {
+            "window_samples": config.window_samples,
+            "shift_samples": config.shift_samples,
+            "samples": Arena(2 * (config.window_samples + 1)),
+        },
+        "front_spectrum": spectrum_part(config, settings.sincos or SinCos.make(), settings.remove_dc),
+        "front_noise_floor": noise_floor_part(config),
+        "front_detector": _detector_part(config, settings),
+        "front_endpointer": _endpointer_part(config, settings, reach),
+    }
+
+
 def _check(config: FeatureConfig, settings: FrontEndSettings, model: AcousticModel | None) -> None:
     analysis.check_analysis(config)
     if settings.noise_spectrum and len(settings.noise_spectrum) != analysis.fft_size(config):
@@ -173,21 +188,13 @@ def compile_front_end(
         raise InputError(
             f"the feature settings make {plan.dims} values, but the model takes {model.dimensions}", model.name
         )
-    endpointer = _endpointer_part(features, settings, plan.reach + 1)  # the denoiser looks one frame further
-    capacity = endpointer["capacity"]
+    listening = listening_parts(features, settings, plan.reach + 1)  # the denoiser looks one frame further
+    capacity = listening["front_endpointer"]["capacity"]
     assert isinstance(capacity, int)
     scales_variance = features.normalise_variance or settings.match_variance
     parts: dict[str, Part] = {
         **_common_parts(features, settings, plan.dims, ""),
-        "front_framer": {
-            "window_samples": features.window_samples,
-            "shift_samples": features.shift_samples,
-            "samples": Arena(2 * (features.window_samples + 1)),
-        },
-        "front_spectrum": spectrum_part(features, table, settings.remove_dc),
-        "front_noise_floor": noise_floor_part(features),
-        "front_detector": _detector_part(features, settings),
-        "front_endpointer": endpointer,
+        **listening,
         "front_denoiser": denoiser_part(
             features, capacity, settings.denoise, settings.endpointing == "gmm", settings.noise_spectrum
         ),

@@ -1,32 +1,27 @@
 """Compiles the reachable states of an acoustic model for the `Scorer` kernel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
 from julet_host.compile.costs import addlog_table, cost_gap, to_cost
+from julet_host.compile.front_end.parts import compile_front_end
 from julet_host.compile.scorer.garbage import GarbageModel
 from julet_host.compile.scorer.gaussian_tables import GaussianTables, neighbours_part
+from julet_host.compile.scorer.interface import CompiledStates
 from julet_host.compile.scorer.mixture_set import MAX_GAUSSIANS, Gatherer, Monophone, SharedCodebook, families
 from julet_host.compile.scorer.selection import monophone_codebook, neighbour_lists
-from julet_host.compile.settings import AcousticSettings
+from julet_host.compile.settings import AcousticSettings, Settings
 from julet_host.errors import InputError
 from julet_host.image.writer import Arena, Part, starts
 from julet_host.model.acoustic import AcousticModel
 
-_MAX_STATES = 0xFFFE
 _PRUNING_METHODS = {"safe": 1, "beam": 2, "heuristic": 3}
 _PRUNING_MARGIN_NATS = 4.0
 _PRESELECTION_TOP = 2
 # The states of a user's own model share no Gaussians, so more must be mixed for each state to have one of its own.
 _GIVEN_PRESELECTION = 12, np.inf
-
-
-@dataclass
-class CompiledStates:
-    parts: dict[str, Part]
-    numbers: dict[int, int]  # the image's number for each of the model's states
-    frame_nats: float  # the constant that every state's cost leaves out
 
 
 @dataclass
@@ -110,23 +105,10 @@ def _float_part(codebooks: list[SharedCodebook]) -> Part:
     }
 
 
-def requests_part(states: int, most_requests: int) -> Part:
-    return {
-        "count": 0,
-        "states": Arena(2 * min(most_requests, states)),
-        "listed": Arena(states),
-        "costs": Arena(2 * states),
-    }
-
-
-def compile_states(
+def _compile_states(
     model: AcousticModel, monophones: dict[int, Monophone], settings: AcousticSettings
 ) -> CompiledStates:
     """`monophones` names the states to keep, and the monophone state that each refines."""
-    if len(monophones) > _MAX_STATES:
-        raise InputError(
-            f"the application uses {len(monophones)} HMM states, over the limit of {_MAX_STATES}; tie them"
-        )
     gatherer = Gatherer(model)
     order = families(model, monophones)
     kin = [_gather_family(gatherer, by_codebook, monophones) for by_codebook in order]
@@ -165,3 +147,15 @@ def compile_states(
     states = [state for by_codebook in order for states in by_codebook for state in states]
     numbers = {state: number for number, state in enumerate(states)}
     return CompiledStates(parts, numbers, tables.frame_nats)
+
+
+class GaussianScorer:
+    def __init__(self, model: AcousticModel, monophones: dict[int, Monophone]) -> None:
+        self._states = cache(partial(_compile_states, model, monophones))
+        self._front_end = cache(
+            lambda settings, keep_float: compile_front_end(model.features, settings, model, keep_float)
+        )
+
+    def compile(self, settings: Settings) -> CompiledStates:
+        states = self._states(settings.acoustic)
+        return replace(states, parts=self._front_end(settings.front_end, settings.acoustic.keep_float) | states.parts)

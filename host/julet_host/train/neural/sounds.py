@@ -82,7 +82,9 @@ class Synthesiser:
         random, modes = self._random, int(self._random.integers(3, 12))
         hertz = lowest_hz * np.exp(random.uniform(0, 2, modes))
         seconds = min(6 * ring_s + 0.1, 1.0)
-        sound = self._partials(hertz, random.lognormal(0, 0.7, modes), ring_s * random.uniform(0.3, 1.5, modes), seconds)
+        sound = self._partials(
+            hertz, random.lognormal(0, 0.7, modes), ring_s * random.uniform(0.3, 1.5, modes), seconds
+        )
         burst = self._hiss(random.uniform(-9, 1), 2 * lowest_hz, 3, self._rate // 10)[: len(sound)]
         fading = np.exp(-self._times[: len(burst)] / self._between(0.002, 0.03))
         sound[: len(burst)] += self._between(0.5, 6) * burst * fading

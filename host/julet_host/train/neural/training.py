@@ -61,7 +61,9 @@ class Trainer:
     def _noises(self, hours: float, seed: int) -> NoiseBank:
         return NoiseBank(self._analyse, self._recorded_noise, min(2 + int(hours / 2), _MOST_CLIPS_A_KIND), seed)
 
-    def _fit(self, corpus: Corpus, shape: Shape, hours: float, start: NeuralWeights | None, stage: str) -> NeuralWeights:
+    def _fit(
+        self, corpus: Corpus, shape: Shape, hours: float, start: NeuralWeights | None, stage: str
+    ) -> NeuralWeights:
         identity = hashlib.sha256(repr((shape, hours, [len(clip) for clip in self._recorded_noise])).encode())
         identity.update(format_neural_weights(start) if start else b"")
         for labelled in corpus.labelled:
