@@ -46,6 +46,9 @@ def _scale(words: Codewords, stand_in: float | None) -> _Scale:
         raise InputError(f"the model has a mean near {low:.0f}, and features reach only to 4096; rescale its features")
     precisions = np.rint(_PRECISION_SCALE * step / deviations).clip(1, 0x7FFF)
     log_deviations = np.log(_PRECISION_SCALE * step / precisions)
+    if stand_in is not None:
+        # An unvoiced frame lies exactly on the stand-in, so its density holds however coarse the levels are.
+        log_deviations = np.where(np.isclose(words.means, stand_in), np.log(deviations), log_deviations)
     # The decoder rounds a feature down to its level, which is on average half a level too low.
     means = np.rint(8 * ((words.means - low) / step - (0.5 if shift else 0))).clip(0, 0x7FFF)
     floors = np.rint((log_deviations - log_deviations.min()) * COST_PER_NAT)

@@ -42,8 +42,14 @@ def unvoiced_stand_ins(model: AcousticModel) -> list[np.ndarray | None]:
             stand_ins.append(None)
         else:
             variances = np.concatenate([codebook.variances[stream] for codebook in model.codebooks])
-            stand_ins.append((means - 16 * np.sqrt(variances))[voiced].min(axis=0, initial=0) - 4)
+            lowest = (means - 16 * np.sqrt(variances))[voiced] if voiced.any() else np.zeros_like(means)
+            stand_ins.append(lowest.min(axis=0) - 4)
     return stand_ins
+
+
+def _variance_floor(model: AcousticModel, stream: int) -> np.ndarray:
+    variances = [book.variances[stream][book.means[stream][:, 0] > UNVOICED / 2] for book in model.codebooks]
+    return _NARROWEST * np.median(np.concatenate(variances), axis=0) if any(map(len, variances)) else np.zeros(1)
 
 
 class Gatherer:
@@ -52,10 +58,7 @@ class Gatherer:
     def __init__(self, model: AcousticModel) -> None:
         self._model = model
         self.stand_ins = unvoiced_stand_ins(model)
-        self._variance_floors = [
-            _NARROWEST * np.median(np.concatenate([codebook.variances[stream] for codebook in model.codebooks]), axis=0)
-            for stream in range(len(model.streams))
-        ]
+        self._variance_floors = [_variance_floor(model, stream) for stream in range(len(model.streams))]
 
     def gather(self, states: list[int]) -> SharedCodebook:
         """`states` all have one codebook."""
@@ -65,9 +68,11 @@ class Gatherer:
         for stream, stand_in in enumerate(self.stand_ins):
             rows = np.array([member.weights[stream] for member in members], dtype=float)
             means = codebook.means[stream].astype(float)
+            is_voiced = means > UNVOICED / 2
             if stand_in is not None:
-                means = np.where(means > UNVOICED / 2, means, stand_in)
-            variances = np.maximum(codebook.variances[stream], self._variance_floors[stream]).astype(float)
+                means = np.where(is_voiced, means, stand_in)
+            # The variance of an unvoiced space is what makes its density 1, so no floor may change it.
+            variances = np.maximum(codebook.variances[stream], self._variance_floors[stream] * is_voiced).astype(float)
             used = rows.max(axis=0) > _UNUSED * rows.max() / rows.shape[1]
             collapsed = (variances == self._variance_floors[stream]).all(axis=1)
             if (used & ~collapsed).any():
