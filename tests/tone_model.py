@@ -68,7 +68,7 @@ def spelt(words):
 
 def tone_settings(**choices):
     """The default settings, with any field of any group replaced."""
-    groups = vars(Settings())
+    groups = {title: group for title, group in vars(Settings()).items() if group}
     choices = {"denoise": False} | choices
     assert all(any(hasattr(group, name) for group in groups.values()) for name in choices)
     return Settings(

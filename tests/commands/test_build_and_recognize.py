@@ -70,7 +70,7 @@ def test_info_accounts_for_the_flash_and_the_arena(capsys, zoom):
     assert facts["image_bytes"] == zoom.stat().st_size and facts["searches"][0]["grammars"] == ["app"]
     assert sum(section["flash_bytes"] for section in sections) == pytest.approx(facts["image_bytes"], abs=12000)
     assert sum(section["ram_bytes"] for section in sections) == pytest.approx(facts["arena_bytes"], abs=300)
-    assert "mixtures" in julet(capsys, "info", zoom)[1]
+    assert "neural_network" in julet(capsys, "info", zoom)[1]
 
 
 def test_the_same_sources_give_the_same_image(capsys, zoom, tmp_path):

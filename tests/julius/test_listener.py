@@ -119,7 +119,7 @@ def test_feature_filter_changes_what_the_search_hears(image):
     plain = events_of(image, speech(ZOOM_IN), 800)
     assert events_of(image, speech(ZOOM_IN), 800, plugins=Plugins(feature_filters=[lambda vector: vector])) == plain
     assert events_of(image, speech(ZOOM_IN), 800, plugins=Plugins(feature_filters=[np.negative])) != plain
-    with pytest.raises(InputError, match="must return 39 finite numbers"):
+    with pytest.raises(InputError, match="must return 48 finite numbers"):
         events_of(image, speech(ZOOM_IN), 800, plugins=Plugins(feature_filters=[lambda vector: vector[1:]]))
 
 

@@ -31,7 +31,7 @@ def _pairs(fields: dict[str, Any]) -> str:
 def run(args: argparse.Namespace) -> int:
     image = Image(args.image)
     if args.check:
-        check_image(image, Replay if image.fields("front_kind")["not_from_audio"] else None)
+        check_image(image, None if "front_framer" in image.parts() else Replay)
     facts = describe(image)
     if args.json:
         print(json.dumps({"file": str(args.image), **facts}, ensure_ascii=False))

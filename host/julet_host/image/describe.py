@@ -15,11 +15,18 @@ _SEARCH_OVERHEAD_BYTES = 2 * 1024
 _DICTATED_BYTES_PER_FRAME = 14  # the words of the longest result, at the pace of brisk reading
 
 
+def _longest_frames(image: Image) -> int:
+    if "front_kind" in image.parts():
+        return int(image.fields("front_kind")["longest"])
+    samples = image.fields("front_endpointer")["longest"] * image.fields("front_framer")["shift_samples"]
+    return int(samples // image.fields("front")["shift_samples"])
+
+
 def ram_bytes(image: Image) -> int:
     kinds = bytes(image.fields("application")["searches"]).decode().split()
     overhead = max(OVERHEAD_BYTES.get(kind, _OTHER_OVERHEAD_BYTES) for kind in kinds)
     if "dictation" in kinds:
-        overhead += _DICTATED_BYTES_PER_FRAME * image.fields("front_kind")["longest"]
+        overhead += _DICTATED_BYTES_PER_FRAME * _longest_frames(image)
     return image.arena_bytes + overhead + _SEARCH_OVERHEAD_BYTES * (len(kinds) - 1)
 
 

@@ -24,6 +24,8 @@ class Replay:
     features: memoryview
 
     def __init__(self, image: Image, backend: str) -> None:
+        if "neural_front" in image.parts():
+            raise image.refuse("its neural scorer hears only audio; for feature files, build it with --scorer gmm")
         image.bind("front", self)
         self._kind = image.fields("front_kind")
         self.split = self.level_db = self.clipped_samples = 0

@@ -49,10 +49,10 @@ NETWORK = Part(
     stream=Memory(U16, "%d * stream_width" % (2 * PASS_STEPS)),
     narrow=Memory(U16, "%d * narrow_width" % (2 * PASS_STEPS)),
     outputs=Memory(U16, "%d * output_width" % PASS_STEPS),
-    past=Memory(U16, "input_width + blocks * stream_width + blocks * narrow_width"),
+    past=Memory(U32, "blocks * narrow_width"),
     holds=(
         "np.array([input_width, stream_width, narrow_width, output_width]) % 16 == 0",
-        "len(past) >= input_width + spans[:blocks].sum() * (stream_width + narrow_width)",
+        "2 * len(past) >= input_width + spans[:blocks].sum() * (stream_width + narrow_width)",
     ),
 )
 
