@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 MAGIC = b"JULT"
+STAND_IN_MAGIC = b"JULF"  # starts a file with the address of an image in mapped flash, and then its header
 VERSION = 2  # what is written; every earlier one is read too
 ALIGNMENT = 4
 HEADER = "<4sIIIIII"  # magic, version, two checksums, length, directory entries, arena size

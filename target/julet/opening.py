@@ -31,6 +31,16 @@ def _load(path: str) -> "Any":
             return file.read(size)
 
 
+def _in_flash(image: "Image", stand_in: bytes) -> "Any":
+    """`julet deploy` leaves such a file on a Pico. The image lies above the firmware, which may since have grown."""
+    from uctypes import bytearray_at
+
+    address, header = struct.unpack_from("<I", stand_in, 4)[0], stand_in[8:]
+    if len(header) != layout.HEADER_BYTES or bytes(bytearray_at(address, len(header))) != header:
+        raise image.refuse("a firmware update or another image has overwritten it; run `julet deploy` again")
+    return bytearray_at(address, struct.unpack_from(layout.HEADER, header)[4])
+
+
 def _is_aligned(data: "Any") -> bool:
     """Viper would read a misaligned image, and fault on some processors. The compiled kernels refuse one."""
     try:
@@ -121,6 +131,8 @@ def open_image(image: "Image", source: "Any", backend: str, verify: bool) -> Non
     try:
         if isinstance(source, str) or hasattr(source, "__fspath__"):
             image.name, source = str(source), _load(source)
+            if _ON_BOARD and bytes(source[:4]) == layout.STAND_IN_MAGIC and len(source) > layout.HEADER_BYTES:
+                source = _in_flash(image, bytes(source))
         count = _read_header(image, memoryview(source))
         _check_sums(image, backend, verify)
         _read_directory(image, kernels("directory", backend), count)
