@@ -36,7 +36,9 @@ class NeuralSettings:
     weights: NeuralWeights
     smaller: NeuralWeights | None = None  # that a budget may take instead
     state_bits: Literal[2, 4] = 4  # in each weight of a state's own vector
-    other_sound_penalty: float = 0.6  # for each frame that a path passes over
+    # A path that passes over a frame gains this share of what its likeliest sound would, and pays the penalty.
+    other_sound_share: float = 0.85
+    other_sound_penalty: float = 0.2
 
 
 @dataclass(frozen=True)

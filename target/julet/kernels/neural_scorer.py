@@ -21,6 +21,7 @@ _FEATURE_SHIFT = const(4)
 _LARGEST_OUTPUT = const(4095)
 _EXTRA_BITS = const(2)  # that the output has after the point, beyond a score's
 _SPARE_BITS = const(3)  # dropped before scaling, so that 256 dimensions cannot overflow
+_SHARE_BITS = const(8)
 _SCORE_MAX = const(0x7FFF)
 _TOTAL_MAX = const(0x20000000)
 _SILENT_WITHIN = const(44)  # ln 2: silence is then likelier than all else together
@@ -46,6 +47,7 @@ class NeuralScorer:
     state_biases: ptr8
     log_add: ptr8
     any_sound_cost: int
+    other_sound_share: int  # of the clarity, in 1/256, that the garbage state gains: even wrong words gain some of it
     other_sound_penalty: int
 
     vector: ptr16  # the step's output, signed; then the score of any sound
@@ -109,7 +111,8 @@ class NeuralScorer:
             listed[state] = 0
             costs[state] = int(self._cost(state, group_scores[state_groups[state]], total, self.vector, 0))
         requests.count = 0
-        costs[int(self.garbage_state)] = int(self.any_sound_cost) + int(self.state_penalty)
+        passing = int(self.any_sound_cost) - ((int(self.clarity) * int(self.other_sound_share)) >> _SHARE_BITS)
+        costs[int(self.garbage_state)] = (passing if passing > 0 else 0) + int(self.state_penalty)
 
     @micropython.viper
     def past_cost(self, state: int, vectors: object, first: int) -> int:

@@ -73,6 +73,7 @@ SCORER = Part(
     state_biases=Table(U8, "len(state_groups)"),
     log_add=Table(U8, LOG_ADD_SIZE),
     any_sound_cost=Number(0, 0x1000),
+    other_sound_share=Number(0, 256),
     other_sound_penalty=Number(0, 0x7FFF),
     vector=Memory(U16, "dims + 2"),
     group_scores=Memory(U16, "groups"),

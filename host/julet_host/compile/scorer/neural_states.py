@@ -79,6 +79,7 @@ def scorer_part(model: AcousticModel, states: list[int], settings: NeuralSetting
         "state_biases": (biases + kernel.STATE_BIAS_ZERO).clip(0, 255).astype(np.uint8),
         "log_add": _scores(np.log1p(np.exp(-apart_nats))).astype(np.uint8),
         "any_sound_cost": to_cost(ANY_SOUND_NATS),
+        "other_sound_share": round(256 * settings.other_sound_share),
         "other_sound_penalty": to_cost(settings.other_sound_penalty),
         "vector": Arena(4 * logged_words(weights)),
         "group_scores": Arena(2 * len(order)),
