@@ -62,6 +62,8 @@ class DictationSettings:
     lm_weight: float = 8.0
     linear_words: int = 16  # the likeliest words, which stay out of the tree and get their 2-gram at once
     predecessors: int = 6  # the best word ends of a step that pass 1 lets a word follow
+    factoring: Literal[1, 2] = 1  # the N-grams that the tree charges before a word is known
+    word_pairs: bool = False  # paths in the tree merge only if the word before them is the same
     trellis_width: int = 24  # word ends kept for each step
     passes: Literal[1, 2] = 2
     stack_beam: float = 80.0  # how far behind the best a hypothesis of pass 2 may be
