@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from julet_host.automata.nfa import STEPS_PER_NAT, Nfa, WordArc
+from julet_host.automata.nfa import STARTS_NUMBER, STEPS_PER_NAT, Nfa, WordArc
 from julet_host.errors import InputError
 from julet_host.model.grammar import GARBAGE_WORD, Label, SlotEdit
 
@@ -65,11 +65,11 @@ def merge_edits(edits: Iterable[SlotEdit]) -> Edits:
 def _capture_edits(arc: WordArc, opens: frozenset[str]) -> Edits:
     if arc.label.word == GARBAGE_WORD:  # it has no text, but the result says where it was heard
         return tuple(SlotEdit(slot, slot not in opens, "") for slot in arc.captures)
-    text = arc.captured_text
+    text = arc.captured_text.replace(STARTS_NUMBER, "")
     return tuple(
         SlotEdit(slot, False, text) if slot in opens else SlotEdit(slot, True, " " + text)
         for slot in arc.captures
-        if text
+        if arc.captured_text
     )
 
 

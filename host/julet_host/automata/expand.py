@@ -3,16 +3,19 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from julet_host.automata.nfa import MAX_NFA_ARCS, Nfa, collector_paused, too_large
+from julet.open_list import VALUE_ONLY, VALUE_OR_WORDS
+from julet_host.automata.nfa import MAX_NFA_ARCS, STARTS_NUMBER, Nfa, collector_paused, too_large
 from julet_host.errors import InputError, Place
-from julet_host.model.grammar import GARBAGE_WORD, Label
+from julet_host.model.grammar import GARBAGE_WORD, Label, Name, OpenList, SlotEdit
+from julet_host.model.lexicon import written_and_spoken
 from julet_host.model.rules import (
     Captured,
     Choice,
+    Digits,
     Edited,
     Expansion,
-    Name,
     Names,
+    Number,
     Reference,
     Repeat,
     Rule,
@@ -43,6 +46,7 @@ class _Span(NamedTuple):
     calls: tuple[_Call, ...] = ()  # outermost first
     starts_calls: int = 0  # how many of the innermost calls begin with this span
     ends_calls: int = 0
+    in_number: bool = False
 
 
 @collector_paused()
@@ -74,6 +78,7 @@ class _Expander:
     def __init__(self, nfa: Nfa) -> None:
         self.nfa = nfa
         self._pending: list[tuple[Expansion, _Span]] = []  # a stack: the first word is added first
+        self._number_starts: set[int] = set()
 
     def add_sentences(self, rule: Rule) -> None:
         self._enter(rule, _Span(Nfa.START, Nfa.END))
@@ -83,10 +88,22 @@ class _Expander:
     def _add(self, expansion: Expansion, span: _Span) -> None:
         nfa = self.nfa
         match expansion:
-            case Word(text, place):
-                captured = "" if text == GARBAGE_WORD else text
-                nfa.add_word(span.source, span.target, Label(text), place, span.cost, span.captures, captured)
+            case Word():
+                self._add_word(expansion, span)
+            case Number(item):
+                first = nfa.add_state()
+                self._number_starts.add(first)
+                nfa.add_empty(span.source, first, span.cost)
+                self._pending.append((item, _Span(first, span.target, 0.0, span.captures, span.calls, in_number=True)))
+            case Digits(text):
+                edits = tuple(SlotEdit(slot, True, text) for slot in span.captures)
+                nfa.add_empty(span.source, span.target, span.cost, edits)
+            case OpenList():
+                nfa.open_lists[expansion.key] = expansion
+                value = VALUE_OR_WORDS if expansion.fills_with_words else VALUE_ONLY
+                nfa.add_word(span.source, span.target, Label(expansion.key), nfa.place, span.cost, span.captures, value)
             case Names(names):
+                nfa.lists[id(names)] = names
                 for name in names:
                     self._add_name(name, span)
             case Choice(alternatives):
@@ -113,13 +130,22 @@ class _Expander:
 
     def _add_name(self, name: Name, span: _Span) -> None:
         """A value goes on the last word, so that names with the same first words still share them."""
-        source, cost = span.source, span.cost
-        for word in name.words[:-1]:
-            between = self.nfa.add_state()
-            self.nfa.add_word(source, between, Label(word), name.place, cost, span.captures, "" if name.value else word)
-            source, cost = between, 0.0
-        last = name.words[-1]
-        self.nfa.add_word(source, span.target, Label(last), name.place, cost, span.captures, name.value or last)
+        source, cost, ways = span.source, span.cost, name.keys
+        for count, keys in enumerate(ways, 1):
+            is_last = count == len(ways)
+            target = span.target if is_last else self.nfa.add_state()
+            for key in keys:
+                captured = name.value * is_last if name.value else written_and_spoken(key)[0]
+                self.nfa.add_word(source, target, Label(key), name.place, cost, span.captures, captured)
+            source, cost = target, 0.0
+
+    def _add_word(self, word: Word, span: _Span) -> None:
+        if span.in_number:
+            captured = STARTS_NUMBER if span.source in self._number_starts else ""
+        else:
+            captured = "" if word.text == GARBAGE_WORD else written_and_spoken(word.text)[0]
+        self.nfa.required_words.add(word.text)
+        self.nfa.add_word(span.source, span.target, Label(word.text), word.place, span.cost, span.captures, captured)
 
     def _add_sequence(self, items: list[Expansion], span: _Span) -> None:
         if not items:

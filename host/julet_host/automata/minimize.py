@@ -7,7 +7,7 @@ from julet_host.automata.determinize import Dfa, determinize
 from julet_host.automata.nfa import STEPS_PER_NAT, Nfa, collector_paused
 from julet_host.errors import InputError
 from julet_host.model.grammar import GARBAGE_WORD, Arc, Grammar, Label
-from julet_host.model.lexicon import Lexicon
+from julet_host.model.lexicon import Lexicon, Pronunciation
 
 
 @collector_paused()
@@ -32,7 +32,22 @@ def minimal_grammar(nfa: Nfa, name: str, lexicon: Lexicon | None = None) -> Gram
     used = {arc.label.word for arcs in grammar.arcs for arc in arcs} - {GARBAGE_WORD}
     grammar.places = {word: place for word, place in nfa.word_places.items() if word in used}
     grammar.lexicon = {word: pronunciations for word, pronunciations in (lexicon or {}).items() if word in used}
+    _keep_lists(nfa, grammar)
     return grammar
+
+
+def _keep_lists(nfa: Nfa, grammar: Grammar) -> None:
+    """An open list's names are not in the automaton, but their words need pronunciations as well."""
+    grammar.open_lists = {key: each for key, each in nfa.open_lists.items() if grammar.places.pop(key, None)}
+    grammar.names = [name for names in nfa.lists.values() for name in names if name.keys[0][0] in grammar.places]
+    replaceable = [name for each in grammar.open_lists.values() for name in each.names]
+    grammar.places |= {key: name.place for name in replaceable[::-1] for keys in name.keys for key in keys}
+    grammar.names += replaceable
+    for name in grammar.names:
+        if name.sounds:
+            given = Pronunciation(tuple(name.sounds.split()), place=name.place)
+            grammar.lexicon.setdefault(name.keys[0][0], []).append(given)
+    grammar.optional_words = {key for name in grammar.names for keys in name.keys for key in keys} - nfa.required_words
 
 
 def _push_costs(dfa: Dfa) -> Dfa:

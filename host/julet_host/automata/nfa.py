@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from julet_host.errors import InputError, Place
-from julet_host.model.grammar import Label, SlotEdit
+from julet_host.model.grammar import Label, Name, OpenList, SlotEdit
 
 STEPS_PER_NAT = 1024  # costs are whole steps, so that equal states compare equal
 MAX_NFA_ARCS = 2_000_000
+STARTS_NUMBER = "\0"  # as a word's captured text: it adds none, but empty arcs after it will
 
 
 class WordArc(NamedTuple):
@@ -38,6 +39,9 @@ class Nfa:
         self.word_arcs: dict[int, list[WordArc]] = {}
         self.empty_arcs: dict[int, list[EmptyArc]] = {}
         self.word_places: dict[str, Place] = {}
+        self.lists: dict[int, list[Name]] = {}  # each once, however often it is used
+        self.open_lists: dict[str, OpenList] = {}
+        self.required_words: set[str] = set()  # those outside lists
         self._states = 2
         self.arc_count = 0
 

@@ -1,6 +1,6 @@
 """The options that name an acoustic model and say how words are pronounced, and what they give."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -70,6 +70,9 @@ class ModelOptions(FeatureOptions, ModelDetails):
     )
     guess: bool | None = option("refuse unknown words instead of guessing their sounds", says="no")
     guesses: Path | None = option("write generated pronunciations here", Path, "FILE", writes=True)
+    pronunciations: Path | None = option(
+        "write here how every word of the grammars will be heard", Path, "FILE", writes=True, concerns="grammar"
+    )
     encoding: str | None = option("of the text files", str, "NAME", default="detected")
 
 
@@ -113,7 +116,7 @@ def read_model(options: ModelOptions, needs_silence: bool = True) -> AcousticMod
 
 
 def lexicon_of(
-    options: ModelOptions, places: dict[str, Place], model: AcousticModel, skip_missing: bool = False
+    options: ModelOptions, places: dict[str, Place], model: AcousticModel, skip_missing: bool | Container[str] = False
 ) -> Lexicon:
     may_guess = options.guess is not False
     return pronounce(places, model, options.dict, {}, options.encoding, may_guess, skip_missing, options.guesses)

@@ -23,8 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser, always_splits: bool = False) 
 
 def _heard(result: dict[str, Any]) -> str:
     if result["rejected"]:
-        return f"(rejected: {result['rejected']})"
-    slots = ", ".join(f"{name}={value}" for name, value in sorted(result["slots"].items()))
+        doubt = f"; in doubt: {result['doubt']}" if result.get("doubt") else ""
+        return f"(rejected: {result['rejected']}{doubt})"
+    spans = {name: f"({start:.2f}-{end:.2f} s)" for name, (start, end) in result.get("spans", {}).items()}
+    slots = ", ".join(f"{name}={value}{spans.get(name, '')}" for name, value in sorted(result["slots"].items()))
     return str(result["text"]) + (f"  [{slots}]" if slots else "")
 
 

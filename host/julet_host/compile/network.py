@@ -1,6 +1,6 @@
 """A network of phone HMMs in which equal parts are one, and its packing for the `Network` and `Tokens` kernels."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Container, Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +10,13 @@ from julet_host.compile.chains import CHAIN_STATES, Piece, cut_into_pieces
 from julet_host.compile.costs import to_cost
 from julet_host.compile.scorer.mixture_set import Monophone
 from julet_host.errors import InputError
-from julet_host.image.writer import Arena, Part
+from julet_host.image.writer import Part
 from julet_host.model.acoustic import AcousticModel, Hmm, Position
 
 END = -1  # in place of a unit: the end of the sentence
 ANY_SOUND = "<any>"  # in place of a phone: the garbage model
 GARBAGE_STATE = -1
+BORROWED_STATE = -2  # the token has its own
 MAX_NODES = 1 << 22
 MAX_TOKENS = 0x7FFF
 
@@ -34,6 +35,7 @@ class Unit(NamedTuple):
 class PhoneNetwork:
     def __init__(self, model: AcousticModel) -> None:
         self.model = model
+        self.transitions = list(model.transitions)  # more may be added
         self.units: list[Unit] = []
         self.monophones: dict[int, Monophone] = {}  # for each state in use
         self._numbers: dict[Unit, int] = {}
@@ -71,14 +73,19 @@ def _too_large() -> InputError:
 
 
 class PackedNetwork:
-    """The tables of a `PhoneNetwork`. `resolve` turns a unit's `following` into arcs; `starts` are lists of arcs."""
+    """The tables of a `PhoneNetwork`. `resolve` turns a unit's `following` into arcs; `starts` are lists of arcs.
 
-    def __init__(self, network: PhoneNetwork, starts: list[Arcs], resolve: Callable[[Hashable], Arcs]) -> None:
+    The nodes of the units in `last` are numbered after all the others.
+    """
+
+    def __init__(
+        self, network: PhoneNetwork, starts: list[Arcs], resolve: Callable[[Hashable], Arcs], last: Container[int] = ()
+    ) -> None:
         self._units = units = network.units
         self._pieces: dict[int, list[Piece]] = {
-            index: cut_into_pieces(network.model.transitions[index]) for index in {u.hmm.transitions for u in units}
+            index: cut_into_pieces(network.transitions[index]) for index in {u.hmm.transitions for u in units}
         }
-        order = sorted(range(len(units)), key=lambda unit: not units[unit].closing)
+        order = sorted(range(len(units)), key=lambda unit: (unit in last, not units[unit].closing))
         self._first_node, count, self._closing_nodes = [0] * len(units), 1, 1
         for number in order:
             self._first_node[number] = count
@@ -91,14 +98,18 @@ class PackedNetwork:
         self._lists: dict[Arcs, int] = {}
         self._chains: dict[tuple[Hmm, int], int] = {}
         self._nodes = [(0, 0, 0)]
-        self.start_arcs = [self._add_list(self._entries(arcs)) for arcs in starts]
+        self.start_arcs = [self.arcs_to(arcs) for arcs in starts]
         exits: dict[Hashable, int] = {}
         for number in order:
             unit = units[number]
             if unit.following not in exits:
-                exits[unit.following] = self._add_list(self._entries(resolve(unit.following)))
+                exits[unit.following] = self.arcs_to(resolve(unit.following))
             self._add_nodes(unit, self._first_node[number], exits[unit.following])
         self.longest_list = max(map(len, self._lists))
+
+    def arcs_to(self, arcs: Arcs) -> int:
+        """Where the list of these arcs starts."""
+        return self._add_list(self._entries(arcs))
 
     def _entries(self, arcs: Arcs) -> list[tuple[int, int]]:
         """Arcs to units, as arcs to the nodes by which their HMMs are entered."""
@@ -133,6 +144,12 @@ class PackedNetwork:
     def node_count(self) -> int:
         return len(self._nodes) - 1
 
+    @property
+    def node_units(self) -> np.ndarray:
+        """The unit that each node from 1 on is a piece of."""
+        order = np.argsort(self._first_node)
+        return np.repeat(order, np.diff([*np.take(self._first_node, order), len(self._nodes)]))
+
     def part(self, state_numbers: dict[int, int]) -> Part:
         if len(self._chains) > 0xFFFF:
             raise InputError(f"the application uses {len(self._chains)} different HMMs, over 65535; tie the model")
@@ -140,9 +157,10 @@ class PackedNetwork:
         chain_states = []
         for hmm, index in self._chains:
             piece = self._pieces[hmm.transitions][index]
-            states = [state_numbers[hmm.states[position]] for position in piece.positions]
+            borrows = hmm.states[0] == BORROWED_STATE  # the garbage state fills its place, as that is never scored
+            states = [state_numbers[GARBAGE_STATE if borrows else hmm.states[at]] for at in piece.positions]
             padded = states[:1] * (CHAIN_STATES - len(states)) + states
-            chain_states.append([rows.setdefault(piece.moves, len(rows)), *padded])
+            chain_states.append([rows.setdefault((int(borrows), *piece.moves[1:]), len(rows)), *padded])
         nodes, arcs = np.array(self._nodes, np.uint32), np.array(self._arcs, np.int64)
         shift = (int(arcs[:, 1].max()) // ARC_COST_MASK).bit_length()
         costs = np.minimum((arcs[:, 1] + (1 << shift >> 1)) >> shift, ARC_COST_MASK)
@@ -171,11 +189,5 @@ def tokens_part(max_active: int, beam_nats: float, stride: int) -> Part:
         "max_active": min(max_active, capacity),
         "beam": to_cost(beam_nats),
         "stride": stride,
-        "nodes": Arena(4 * capacity),
-        "contexts": Arena(4 * capacity),
-        "costs": Arena(16 * capacity),
-        "links": Arena(8 * capacity),
-        "table": Arena(2 * buckets),
         "table_mask": buckets - 1,
-        "histogram": Arena(2 * 64),
     }

@@ -17,25 +17,27 @@ def is_csv(path: Path) -> bool:
     return path.suffix.lower() == ".csv"
 
 
-def _delimiter(text: str, path: Path) -> str:
-    """In plain text only a tab parts columns, so that "Paris, Texas" is one cell."""
-    if not is_csv(path):
-        return "\t"
+def _delimiter(text: str) -> str:
     lines = [line for line in re.sub(r'"[^"]*"', "", text).splitlines() if not line.startswith("#")]
     return max("\t;,|", key=lambda mark: sum(mark in line for line in lines))
 
 
-def table_rows(text: str, path: Path) -> Iterator[Row]:
-    """The rows that are neither blank nor comments, with the white space in each cell tidied."""
-    reader = csv.reader(io.StringIO(text), delimiter=_delimiter(text, path), skipinitialspace=True, strict=is_csv(path))
+def table_rows(text: str, path: Path, as_csv: bool = False, with_comments: bool = False) -> Iterator[Row]:
+    """The rows that are not blank, with the white space in each cell tidied. Those that start with # are comments.
+
+    In plain text only a tab parts columns, so that "Paris, Texas" is one cell.
+    """
+    as_csv = as_csv or is_csv(path)
+    delimiter = _delimiter(text) if as_csv else "\t"
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=as_csv)
     last_line = 0
     try:
         for row in reader:
             place, last_line = Place(path, last_line + 1), reader.line_num
             cells = [" ".join(cell.split()) for cell in row]
-            if not any(cells) or cells[0].startswith(("#", "sep=")):
+            if not any(cells) or cells[0].startswith("sep=") or (cells[0].startswith("#") and not with_comments):
                 continue
-            if last_line != place.line and not is_csv(path):
+            if last_line != place.line and not as_csv:
                 raise InputError("a double quote is not closed on this line; close it or take it out", place)
             yield place, cells
     except csv.Error as error:

@@ -15,3 +15,16 @@ class Pronunciation:
 
 
 Lexicon = dict[str, list[Pronunciation]]
+
+_SAID_AS = "\t"  # no word has one
+
+
+def said_as(written: str, spoken: str) -> str:
+    """The key of a word that is written one way and said as other words, such as 34th as thirty fourth."""
+    return written + _SAID_AS + spoken
+
+
+def written_and_spoken(word: str) -> tuple[str, str]:
+    """The second is empty for a word that is said as it is written."""
+    written, _, spoken = word.partition(_SAID_AS)
+    return written, spoken

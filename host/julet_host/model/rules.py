@@ -1,10 +1,9 @@
 """A grammar as its author wrote it: rules that expand to words and other rules."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from julet_host.errors import Place
-from julet_host.model.grammar import SlotEdit
+from julet_host.model.grammar import Name, OpenList, SlotEdit
 
 
 @dataclass
@@ -52,10 +51,18 @@ class Edited:
     edit: SlotEdit
 
 
-class Name(NamedTuple):
-    words: tuple[str, ...]
-    value: str  # what a slot gets in place of the words, or ""
-    place: Place
+@dataclass
+class Digits:
+    """Adds to the value of a number, which the slots that capture it get in place of its words."""
+
+    text: str
+
+
+@dataclass
+class Number:
+    """The words of `item` add nothing to a slot; its `Digits` do."""
+
+    item: "Expansion"
 
 
 @dataclass
@@ -65,7 +72,7 @@ class Names:
     names: list[Name]
 
 
-Expansion = Word | Reference | Sequence | Choice | Repeat | Captured | Edited | Names
+Expansion = Word | Reference | Sequence | Choice | Repeat | Captured | Edited | Digits | Number | Names | OpenList
 
 
 @dataclass(eq=False)

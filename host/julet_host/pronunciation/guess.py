@@ -14,10 +14,14 @@ _SPELLABLE = re.compile(r"[a-z0-9'&._/-]+")
 _PART = re.compile(r"\d+(?:\.\d+)?(?:st|nd|rd|th)?(?![a-z])|\d+|[a-z][a-z']*|&")
 
 
+def without_accents(word: str) -> str:
+    letters = unicodedata.normalize("NFKD", word.casefold().replace("’", "'")).translate(_WITHOUT_ACCENT)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def _parts(word: str) -> list[str]:
     """`Café-42nd` is cafe and 42nd. A word with other symbols or scripts has no parts."""
-    letters = unicodedata.normalize("NFKD", word.casefold().replace("’", "'")).translate(_WITHOUT_ACCENT)
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = without_accents(word)
     if len(plain) > MAX_WORD_LETTERS or not _SPELLABLE.fullmatch(plain):
         return []
     return ["and" if part == "&" else part for part in _PART.findall(plain)]

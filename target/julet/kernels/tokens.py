@@ -76,7 +76,8 @@ class Tokens:
     table: ptr16  # open addressing by node and context: token + 1, or 0
     table_mask: int
     histogram: ptr16
-    borrowed_states: ptr16  # three for each token, where the image has an open list
+    lends: int  # whether the image has an open list, whose tokens borrow their states
+    borrowed_states: ptr16  # three for each token
 
     count: int
     limit: int  # the beam of this step, after narrowing

@@ -20,7 +20,7 @@ NETWORK = Part(
         "len(chain_states) % 4 == 0 and chain_states[::4] < len(moves) // 8",
         "chain_states.reshape(-1, 4)[:, 1:] < len(requests.listed)",
         "moves[7::8] < 3",
-        "moves[::8] == 0",  # no token borrows its states
+        "moves[::8] <= sN_tokens.lends",
     ),
 )
 
@@ -38,5 +38,7 @@ TOKENS = Part(
     table_mask=Number("capacity"),
     table=Memory(U16, "table_mask + 1"),
     histogram=Memory(U16, 64),
+    lends=Number(0, 1, default=0),
+    borrowed_states=Memory(U16, "3 * capacity", when="lends"),
     holds=("is_power_of_two(len(table)) and len(table) == table_mask + 1",),
 )

@@ -11,7 +11,7 @@ from julet_host.compile.prefix_tree import PrefixTree
 from julet_host.model.acoustic import Hmm, Position
 
 
-class _Junction(NamedTuple):
+class Junction(NamedTuple):
     """Where one word meets the next: the words of `state` that start with one of `rights`, heard after `left`."""
 
     graph: int
@@ -30,12 +30,12 @@ class ContextExpander:
         self._by_first_phone = [[self._index(graph, state) for state in range(len(graph.arcs))] for graph in graphs]
         self._trees: dict[tuple[int, int, str], PrefixTree[SpokenArc]] = {}
         self._roots: dict[tuple[tuple[int, int, str], str], Arcs] = {}
-        self._splits: dict[tuple[int, int, str, str, Position, bool], list[tuple[Hmm, _Junction]]] = {}
+        self._splits: dict[tuple[int, int, str, str, Position, bool], list[tuple[Hmm, Junction]]] = {}
         self._junctions: dict[Hashable, Arcs] = {}
-        self._waiting: list[_Junction] = []
+        self._waiting: list[Junction] = []
         self.starts = [
             self._join(
-                _Junction(number, graph.start, self._silences.start, tuple(self._by_first_phone[number][graph.start]))
+                Junction(number, graph.start, self._silences.start, tuple(self._by_first_phone[number][graph.start]))
             )
             for number, graph in enumerate(graphs)
         ]
@@ -58,7 +58,7 @@ class ContextExpander:
             index.setdefault(self._silences.end, [])  # the end of the input sounds like the silence that it replaces
         return index
 
-    def _join(self, junction: _Junction) -> Arcs:
+    def _join(self, junction: Junction) -> Arcs:
         number, state, left, rights = junction
         arcs = [arc for right in rights for arc in self._first_phones(number, state, left, right)]
         finals = self._graphs[number].finals
@@ -77,7 +77,7 @@ class ContextExpander:
                 following = heard if is_filler else self._context(right)
                 by_hmm[self._network.hmm(phone, left, following, position)].append(right)
             self._splits[key] = [
-                (hmm, _Junction(number, arc.target, heard, tuple(rights))) for hmm, rights in by_hmm.items()
+                (hmm, Junction(number, arc.target, heard, tuple(rights))) for hmm, rights in by_hmm.items()
             ]
             self._waiting += [junction for _, junction in self._splits[key]]
         closing = (

@@ -14,7 +14,9 @@ from lark.visitors import Transformer_NonRecursive, v_args
 from julet_host.errors import InputError, Place
 from julet_host.formats.text import read_bytes, to_text
 from julet_host.model.grammar import SlotEdit
+from julet_host.model.lexicon import said_as
 from julet_host.model.rules import Captured, Choice, Edited, Expansion, Reference, Repeat, Rule, Sequence, Word
+from julet_host.pronunciation.written_forms import readings
 
 MAX_BRACKET_DEPTH = 100
 FREE_TEXT_SLOT = "tag"
@@ -50,6 +52,7 @@ WORD: /[^\s;=|*+<>()\[\]{}\/"]+/
 """
 _DECLARED_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[^\s;]+[ \t]+([\w.-]+)", re.IGNORECASE)
 _TAG = re.compile(r"(?P<slot>\w[\w.-]*)\s*(?:(?P<operator>\+?=)\s*(?P<text>.*))?", re.DOTALL)
+_RANGE = re.compile(r"-?\d[\d.]*\.\.-?\d[\d.,]*")
 _UNCLOSED = {"{": "tag", '"': "quotation", "<": "rule name", "/": "weight or comment"}
 _CLOSER = {"(": ")", "[": "]"}
 
@@ -194,9 +197,13 @@ class _TreeReader(Transformer_NonRecursive):
             raise InputError(f"the weight {token} must be a number, zero or more, such as /0.5/", self._place(token))
         return weight
 
-    def word(self, token: Token) -> Word:
+    def word(self, token: Token) -> Expansion:
+        if _RANGE.fullmatch(token):
+            return self.reference(token.update(value=f"<number:{token}>"))
         self._words += 1
-        return Word(token.lower().replace("’", "'"), self._place(token))
+        word, place = token.lower().replace("’", "'"), self._place(token)
+        ways = [(0.0, Word(said_as(word, spoken), place)) for spoken in readings(word)]
+        return Choice([*ways]) if ways else Word(word, place)
 
     def quoted(self, token: Token) -> Sequence:
         return Sequence([self.word(token.update(value=text)) for text in _unescape(token).split()])

@@ -1,0 +1,1 @@
+"""The parts that search lists whose names are set on the board."""
