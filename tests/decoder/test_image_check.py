@@ -8,7 +8,7 @@ from julet_host.image.check import check_image
 from julet_host.image.writer import Arena, pack_image
 from tests.command_line import julet
 from tests.compatibility.released import FOLDER, IMAGES
-from tests.decoder.test_image_directory import checksummed
+from tests.fuzz.binary_files import checksummed
 from tests.fuzz.images import parts_of
 
 

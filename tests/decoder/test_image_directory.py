@@ -1,16 +1,9 @@
-import struct
-
 import pytest
 
 from julet.backend import kernels
-from julet.image import CHECKED_FROM, CHECKSUM_AT, HEADER_BYTES, Image, ImageError
-from julet_host.image.writer import Arena, checksum, pack_image
-
-
-def checksummed(content):
-    content = bytearray(content)
-    struct.pack_into("<II", content, CHECKSUM_AT, *checksum(bytes(content[CHECKED_FROM:])))
-    return content
+from julet.image import HEADER_BYTES, Image, ImageError
+from julet_host.image.writer import Arena, pack_image
+from tests.fuzz.binary_files import checksummed
 
 
 @pytest.mark.parametrize("backend", ["python", "compiled"])

@@ -3,29 +3,33 @@
 import io
 import struct
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
-from julet import image as layout
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.arpa import format_arpa
 from julet_host.formats.audio import read_audio
+from julet_host.formats.compact_model import format_compact_model
 from julet_host.formats.dictionary import read_dictionary
 from julet_host.formats.grammar import read_grammar
 from julet_host.formats.htk_config import read_htk_config
 from julet_host.formats.htk_features import read_htk_features
+from julet_host.formats.neural_weights import format_neural_weights
 from julet_host.formats.ngram import read_ngram
 from julet_host.formats.transcripts import read_transcripts
 from julet_host.formats.word_list import read_word_list
-from julet_host.image.writer import Arena, checksum, pack_image
 from julet_host.julius.jconf import parse_options
+from julet_host.model.acoustic import Codebook
 from julet_host.model.features import FeatureConfig
+from julet_host.ngram.reverse import reversed_model
 from julet_host.ngram.train import train
 from tests import model_files
+from tests.compatibility.released import FOLDER
+from tests.formats.test_julius_bingram import julius_bytes
+from tests.fuzz import binary_files
 
 
 @dataclass(frozen=True)
@@ -40,17 +44,6 @@ def _sound(format, subtype):
     file = io.BytesIO()
     soundfile.write(file, np.sin(np.arange(64.0)).reshape(-1, 2) / 2, 22050, subtype, format=format)
     return file.getvalue()
-
-
-def _read_image(path):
-    """Mends the checksum first, or nothing would get past it."""
-    content = bytearray(path.read_bytes())
-    if len(content) >= layout.HEADER_BYTES and not len(content) % layout.ALIGNMENT:
-        struct.pack_into("<II", content, layout.CHECKSUM_AT, *checksum(bytes(content[layout.CHECKED_FROM :])))
-    with suppress(layout.ImageError):
-        image = layout.Image(content)
-        for part in image.parts():
-            image.fields(part)
 
 
 _JSGF = b"""#JSGF V1.0 UTF-8 en;
@@ -74,6 +67,13 @@ LOFREQ = 60
 USEPOWER = T
 """
 _TOY = model_files.toy((2, 2), is_tied=True)
+_NGRAM = train([["a", "b"], ["b", "b", "a"]], 3)
+_CHORDS = read_acoustic_model(FOLDER / "mkbinhmm.jam")
+_SMALL_MODEL = replace(
+    _CHORDS,
+    streams=[(0, 1)],
+    codebooks=[Codebook([book.means[0][:, :2]], [book.variances[0][:, :2]]) for book in _CHORDS.codebooks],
+)
 
 READERS = {
     "jsgf": Reader(read_grammar, {"main.jsgf": _JSGF, "lists.jsgf": b"grammar lists;\npublic <place> = home | work;"}),
@@ -105,7 +105,7 @@ READERS = {
             "a.wav": _sound("WAV", "PCM_16"),
         },
     ),
-    "arpa": Reader(read_ngram, {"a.arpa": b"".join(format_arpa(train([["a", "b"], ["b", "b", "a"]], 3)))}),
+    "arpa": Reader(read_ngram, {"a.arpa": b"".join(format_arpa(_NGRAM))}),
     "htk-config": Reader(lambda path: read_htk_config(path, FeatureConfig()), {"config": _CONFIG}),
     "jconf": Reader(
         lambda path: parse_options(["-C", str(path)]),
@@ -129,5 +129,20 @@ READERS = {
     "sphinx-model": Reader(
         lambda path: read_acoustic_model(path.parent), model_files.sphinx_files(model_files.toy((39,)))
     ),
-    "image": Reader(_read_image, {"a.jlt": pack_image({"a": {"n": 1, "t": b"table"}, "bc": {"w": Arena(8)}})}),
+    "compact-model": Reader(
+        binary_files.use_compact_model,
+        binary_files.compact_model_pieces(format_compact_model(_SMALL_MODEL)),
+    ),
+    "bingram": Reader(
+        binary_files.use_bingram, {name: (FOLDER / name).read_bytes() for name in ("forward.bingram", "both.bingram")}
+    ),
+    "julius-bingram": Reader(
+        binary_files.use_ngram,
+        {"forward": julius_bytes(_NGRAM), "backward": julius_bytes(reversed_model(_NGRAM), _NGRAM, ">", "u4")},
+    ),
+    "sphinx-lm": Reader(binary_files.use_sphinx_lm, {"trie": binary_files.sphinx_trigrams()}),
+    "neural-weights": Reader(
+        binary_files.use_neural_weights, {"a.weights": format_neural_weights(binary_files.random_weights(_CHORDS))}
+    ),
+    "image": Reader(binary_files.open_image, {"a.jlt": (FOLDER / "projected.jlt").read_bytes()}),
 }

@@ -10,7 +10,8 @@ import struct
 import zlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, get_args
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -25,6 +26,8 @@ VERSION = 1
 
 _HEADER = struct.Struct("<8sIII")  # magic, version, the bytes of the arrays, the CRC-32 of all after the header
 _ITEM_TYPES = "BHIf"
+_LARGEST_SETTING = 1e9
+_MOST_FEATURES = 0xFFFF
 _POSITIONS = [None, *get_args(Position)]
 
 
@@ -109,7 +112,31 @@ def _tuples(value: Any) -> Any:
     return tuple(map(_tuples, value)) if isinstance(value, list) else value
 
 
-def _read_codebooks(cursor: Cursor, streams: list[tuple[int, ...]]) -> list[Codebook]:
+def _is_a(value: Any, kind: Any) -> bool:
+    """Whether a value from JSON is of an annotated type. No setting needs a number beyond `_LARGEST_SETTING`."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        return value in arguments
+    if origin in (Union, UnionType):
+        return any(_is_a(value, each) for each in arguments)
+    if origin:
+        if not isinstance(value, origin):
+            return False
+        kinds = arguments[:1] * len(value) if origin is frozenset or arguments[-1] is ... else arguments
+        return len(value) == len(kinds) and all(map(_is_a, value, kinds))
+    if kind in (int, float):
+        return isinstance(value, int | kind) and abs(value) <= _LARGEST_SETTING
+    return isinstance(value, kind)
+
+
+def _typed(dataclass: Any, fields: dict[str, Any]) -> Any:
+    for name, kind in get_type_hints(dataclass).items():
+        if name in fields and not _is_a(fields[name], kind):
+            raise ValueError(f"its {name} is of the wrong kind")
+    return dataclass(**fields)
+
+
+def _read_codebooks(cursor: Cursor, streams: tuple[tuple[int, ...], ...]) -> list[Codebook]:
     means, variances = [], []
     for dimensions in streams:
         sizes = _array(cursor)
@@ -144,15 +171,23 @@ def _read_hmms(cursor: Cursor, names: tuple[str | None, ...]) -> tuple[list[np.n
 
 def _read_arrays(cursor: Cursor) -> AcousticModel:
     description = _tuples(json.loads(_array(cursor).tobytes()))
-    features = description["features"] | {"qualifiers": frozenset(description["features"]["qualifiers"])}
-    streams = list(description["streams"])
+    name, streams, names = description["name"], description["streams"], description["names"]
+    if not _is_a((name, streams, names), tuple[str, tuple[tuple[int, ...], ...], tuple[str | None, ...]]):
+        raise ValueError("its name, streams or phones are of the wrong kind")
+    if not 0 <= min(map(min, streams)) <= max(map(max, streams)) < _MOST_FEATURES:
+        raise ValueError("a stream has a feature that cannot be")
+    qualifiers = frozenset(description["features"]["qualifiers"])
+    features = _typed(FeatureConfig, description["features"] | {"qualifiers": qualifiers})
     codebooks = _read_codebooks(cursor, streams)
     states = _read_states(cursor, codebooks, len(streams))
-    transitions, hmms = _read_hmms(cursor, description["names"])
-    silences = Silences(**description["silences"])
-    return AcousticModel(
-        description["name"], FeatureConfig(**features), streams, codebooks, states, transitions, hmms, silences
-    )
+    transitions, hmms = _read_hmms(cursor, names)
+    silences = _typed(Silences, description["silences"])
+    model = AcousticModel(name, features, list(streams), codebooks, states, transitions, hmms, silences)
+    if None in model.phones or not set(silences.phones) <= set(model.phones):
+        raise ValueError("a phone has no name, or a silence no HMM")
+    if len({len(row) for row in features.projection}) > 1:
+        raise ValueError("the rows of its projection differ in length")
+    return model
 
 
 def read_compact_model(content: bytes, path: Path) -> AcousticModel:
