@@ -88,7 +88,7 @@ def test_any_missing_field_or_short_table_is_refused_on_opening(name):
                 continue
             others = {key: value for key, value in parts[part].items() if key != field_name}
             faulty = [others | {"other": 0}] if field.default is None else []
-            if field.kind != NUMBER and (size := view.evaluate(field.length) * ITEM_BYTES[field.item]) > 0:
+            if field.kind != NUMBER and (size := view.measure(field.length) * ITEM_BYTES[field.item]) > 0:
                 faulty.append(others | {field_name: Arena(size - 1) if field.kind == ARENA else bytes(size - 1)})
             for fields in faulty:
                 with pytest.raises(ImageError, match="build it again"):

@@ -3,6 +3,7 @@
 import pickle
 import random
 import signal
+import struct
 import subprocess
 import sys
 import tempfile
@@ -17,8 +18,9 @@ from julet.parts.fields import F32, ITEM_BYTES, TEXT
 from julet_host.errors import InputError
 from julet_host.formats.htk_features import read_htk_features
 from julet_host.image.check import prove_parts, views_of
+from julet_host.image.describe import takes_audio
 from julet_host.image.views import declaration
-from julet_host.image.writer import Arena, pack_image
+from julet_host.image.writer import Arena, write_image
 from julet_host.runtime.replay import Replay, recognize_features
 from tests.compatibility.released import FOLDER
 from tools.build_extension import ROOT
@@ -70,10 +72,21 @@ def _changed(chance, value, field, view):
     return items.tobytes()
 
 
+def _without_implied_memory(part, view):
+    """The writer then gives it the least that is declared, which follows a number that is changed."""
+    fields = declaration(view.part_name).fields
+    return {
+        name: value
+        for name, value in part.items()
+        if not isinstance(value, Arena) or len(getattr(view, name)) != view.measure(fields[name].length)
+    }
+
+
 def forgeries(original, chance):
     """Yields, without end, an image that passes the check, what was changed in it, and how many tries were refused."""
     image = Image(original)
-    sound, views = parts_of(image), views_of(image)
+    views = views_of(image)
+    sound = {name: _without_implied_memory(part, views[name]) for name, part in parts_of(image).items()}
     fields = [(part, name) for part in sound for name in sound[part]]
     while True:
         parts, changes, refused = sound, [], 0
@@ -84,15 +97,15 @@ def forgeries(original, chance):
                 continue
             tried = parts | {part: parts[part] | {name: value}}
             try:
-                forged = Image(pack_image(tried))
+                forged = Image(write_image(tried))
                 prove_parts(forged)
-            except ImageError:
+            except (ImageError, TypeError, ValueError, struct.error):  # the writer refuses some too
                 refused += 1
                 continue
             if forged.arena_bytes < _MOST_ARENA_BYTES:
-                parts = tried
+                parts, content = tried, bytes(forged.data)
                 changes.append(f"{part}.{name}" + ("" if isinstance(value, bytes) else f"={value}"))
-        yield pack_image(parts), changes, refused
+        yield content, changes, refused
 
 
 class SanitizedDecoder:
@@ -123,7 +136,7 @@ class SanitizedDecoder:
 
 
 def _decode(image, nbest):
-    if Image(image).fields("front_kind")["not_from_audio"]:
+    if not takes_audio(Image(image)):
         recognizer, path = Recognizer(image, "compiled", open_front=Replay, nbest=nbest), FOLDER / "tones.htk"
         return recognize_features(recognizer, read_htk_features(path), path).to_dict()
     recognizer = Recognizer(image, "compiled", nbest=nbest)

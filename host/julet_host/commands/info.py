@@ -10,7 +10,7 @@ from typing import Any
 
 from julet.image import Image
 from julet_host.image.check import check_image
-from julet_host.image.describe import describe
+from julet_host.image.describe import describe, takes_audio
 from julet_host.runtime.replay import Replay
 
 
@@ -31,7 +31,7 @@ def _pairs(fields: dict[str, Any]) -> str:
 def run(args: argparse.Namespace) -> int:
     image = Image(args.image)
     if args.check:
-        check_image(image, None if "front_framer" in image.parts() else Replay)
+        check_image(image, None if takes_audio(image) else Replay)
     facts = describe(image)
     if args.json:
         print(json.dumps({"file": str(args.image), **facts}, ensure_ascii=False))

@@ -14,8 +14,10 @@ import numpy as np
 from julet import Recognizer
 from julet import image as layout
 from julet.image import Image, ImageError
-from julet.parts.fields import ITEM_BYTES, MOST, TEXT, Field
+from julet.parts.fields import F32, ITEM_BYTES, MOST, TEXT, U32, Field
 from julet_host.image.views import PartView, Views, declaration
+
+_KERNEL_RANGES = {U32: (0, 2**31 - 1), F32: (-np.finfo(np.float32).max, np.finfo(np.float32).max)}
 
 
 @contextmanager
@@ -51,10 +53,11 @@ def views_of(image: Image) -> Views:
 
 
 def _check_values(values: Any, field: Field, view: PartView) -> None:
-    if not np.size(values):
+    if field.item and not len(values):
         return
-    lowest, highest = np.min(values), np.max(values)
-    if not -MOST <= lowest <= highest <= 2 * MOST + 1 and not (isinstance(lowest, float) and np.isfinite(values).all()):
+    lowest, highest = (values.min(), values.max()) if field.item else (values, values)
+    least, most = _KERNEL_RANGES.get(field.item, (-MOST, MOST))
+    if not least <= lowest <= highest <= most:  # nor is it, for what is not a number
         raise ValueError("a value is more than the kernels can hold")
     if field.low is not None and lowest < (low := view.evaluate(field.low)):
         raise ValueError(f"{lowest} is below {low}")
@@ -66,7 +69,7 @@ def _check_values(values: Any, field: Field, view: PartView) -> None:
 
 def _check_field(view: PartView, name: str, field: Field) -> None:
     values = getattr(view, name)
-    if field.item and len(view.contents[name] if field.item == TEXT else values) < view.evaluate(field.length):
+    if field.item and len(view.contents[name] if field.item == TEXT else values) < view.measure(field.length):
         raise ValueError("it is too short")
     if field.kind == layout.ARENA and len(view.contents[name]) % ITEM_BYTES[field.item]:
         raise ValueError("it ends within an item")

@@ -15,6 +15,11 @@ _SEARCH_OVERHEAD_BYTES = 2 * 1024
 _DICTATED_BYTES_PER_FRAME = 14  # the words of the longest result, at the pace of brisk reading
 
 
+def takes_audio(image: Image) -> bool:
+    """If not, its model's features can only come from files."""
+    return "front_spectrum" in image.parts()
+
+
 def _longest_frames(image: Image) -> int:
     if "front_kind" in image.parts():
         return int(image.fields("front_kind")["longest"])

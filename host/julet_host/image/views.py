@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -52,7 +53,8 @@ class PartView:
         elif item == TEXT:
             value = str(value, "utf-8")
         elif item:
-            value = np.frombuffer(value, "<" + item).astype(float if item == F32 else np.int64)
+            value = np.frombuffer(value, "<" + item)
+            value = value if item == F32 else value.astype(np.int64)
         setattr(self, name, value)
         return value
 
@@ -72,8 +74,18 @@ class PartView:
         scope: Any = self
         return eval(_compiled(expression), _functions(), scope) if isinstance(expression, str) else expression
 
+    def measure(self, terms: int | str) -> int:
+        """A length or a condition. As on opening, what the image lacks counts as 0."""
+        if isinstance(terms, int):
+            return terms
+        total = 0
+        for term in terms.replace(" - ", " + -1 * ").split(" + "):
+            with suppress(AttributeError):
+                total += self.evaluate(term)
+        return total
+
     def needs(self, field: Field) -> bool:
-        return not field.when or self.evaluate(field.when) > 0
+        return not field.when or self.measure(field.when) > 0
 
 
 class Views(dict[str, PartView]):

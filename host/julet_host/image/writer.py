@@ -56,7 +56,7 @@ def _completed(name: str, given: Part, views: Views) -> Part:
         if value is not None or not views[name].needs(field):
             continue
         if field.kind == layout.ARENA:
-            part[field_name] = Arena(views[name].evaluate(field.length) * ITEM_BYTES[field.item])
+            part[field_name] = Arena(views[name].measure(field.length) * ITEM_BYTES[field.item])
         elif field.default is None:
             raise TypeError(f"{name}.{field_name} is declared, and has no default")
         else:
