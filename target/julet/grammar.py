@@ -48,7 +48,7 @@ class Search:
         kernel.tokens = self._tokens = open_tokens(image, backend, prefix, acoustics.scorer.requests)
         kernel.history = self._history = image.bind(prefix + "history", kernels("history", backend).History())
         self._history.tokens = self._tokens
-        kernel.separates_sentences = 0
+        kernel.separates_sentences = kernel.has_lists = 0
         if nbest > 1:
             self._make_room_for_rivals()
         kernel.allowance = STRETCH_ALLOWANCE * self._tokens.stride
@@ -105,14 +105,16 @@ class Search:
             link = u16(history.previous, link)
         return link != 0 or not u32(tokens.network.node_label, u32(tokens.nodes, tokens.best)) & 1
 
+    def _last_label(self, token: int) -> int:
+        return u32(self._tokens.network.node_label, u32(self._tokens.nodes, token))
+
     def finish(self, end_frame: int, garbage_cost: int) -> list:
         """The best whole sentences, best first. There are none if no path has reached the end of one."""
         kernel, tokens = self.kernel, self._tokens
         sentences: list = []
         token = kernel.next_final(-1)
         while token >= 0 and len(sentences) < self._nbest:
-            label = u32(tokens.network.node_label, u32(tokens.nodes, token))
-            last = label, end_frame, tokens.total + kernel.final_cost(token), garbage_cost
+            last = self._last_label(token), end_frame, tokens.total + kernel.final_cost(token), garbage_cost
             sentence = self._sentence(u16(tokens.links, 4 * token + 3), last)
             sentence.shortfall, sentence.worst_stretch = kernel.final_cost(token), kernel.worst_stretch
             if not any([sentence.text == other.text and sentence.grammar == other.grammar for other in sentences]):

@@ -46,4 +46,9 @@ class Labels:
             for at in range(_FIXED_FIELDS, len(fields), 2):
                 slot, edit = fields[at], fields[at + 1]
                 slots[slot] = (slots.get(slot, "") if edit[0] == "+" else "") + edit[1:]
-        return Sentence(path, score, slots, grammar)
+        sentence = Sentence(path, score, slots, grammar)
+        if "\x1d" in "".join(slots.values()):  # a name with several values
+            from julet.alternatives import settle
+
+            sentence.alternatives = settle(slots)
+        return sentence

@@ -98,6 +98,18 @@ class Recognizer:
             raise ValueError("the image has no N-gram; build it with --lm")
         searches[0].use_language_model(function)
 
+    def set_list(self, name: str, entries: "Any") -> list:
+        """Replace the names of an open list. An utterance under way is heard only from here on.
+
+        An entry is a name, then perhaps a value and phones: as a tuple, or as a line with tabs. Returns the number
+        and the fault of each entry that was left out. After a ValueError the previous names stay in force.
+        """
+        from julet.list_entries import set_list
+
+        left_out = set_list(self.searches, name, entries)
+        self._pipeline.frames = 0
+        return left_out
+
     def reset(self) -> None:
         """Forget all audio, and all that was learnt from it."""
         self.front.reset()

@@ -34,6 +34,7 @@ class Sentence:
         self.language_score = sum([word.language_score for word in path])
         self.acoustic_score = score - self.language_score
         self.slots = slots or {}
+        self.alternatives: dict = {}  # all the values of each slot whose name a list has with several
         self.grammar = grammar
         self.confidence = 0.0
         self.shortfall = 0  # the cost by which it trails the best path, which may be in mid-sentence
@@ -43,6 +44,7 @@ class Sentence:
         return {
             "text": self.text,
             "slots": self.slots,
+            "alternatives": self.alternatives,
             "grammar": self.grammar,
             "score": self.score,
             "acoustic_score": self.acoustic_score,
@@ -58,7 +60,7 @@ class Result(Sentence):
     def __init__(self, sentences: list) -> None:
         best = sentences[0] if sentences else Sentence([], 0)
         super().__init__(best.path, best.score, best.slots, best.grammar)
-        self.confidence = best.confidence
+        self.confidence, self.alternatives = best.confidence, best.alternatives
         self.nbest = sentences  # best first
         self.rejected: str | None = None
         self.start = self.end = 0.0  # of the utterance, with the silence kept around it

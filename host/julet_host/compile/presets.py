@@ -69,7 +69,7 @@ def _grammar_acoustics(model: AcousticModel) -> AcousticSettings:
 
 def grammar_preset(model: AcousticModel, grammars: list[Grammar], neural: NeuralSettings | None = None) -> Settings:
     """The defaults for these grammars."""
-    words = sum(len(grammar.places) for grammar in grammars)
+    words = sum(grammar.vocabulary_size for grammar in grammars)
     max_active = next(active for most, active in _MAX_ACTIVE_BY_WORDS if words <= most)
     if neural:
         search = replace(_NEURAL_SEARCH, max_active=round(max_active * _NEURAL_ACTIVE_SHARE))

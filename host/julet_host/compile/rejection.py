@@ -39,7 +39,7 @@ def _unwanted_classes(settings: RejectionSettings) -> bytes:
     return SEPARATOR.join(name if name in settings.gmm_reject else "" for name in names).encode()
 
 
-def rejection_parts(model: AcousticModel, settings: RejectionSettings) -> dict[str, Part]:
+def rejection_parts(model: AcousticModel, settings: RejectionSettings, scorer: str = "gmm") -> dict[str, Part]:
     if 0 < settings.reject_longer_ms < settings.reject_shorter_ms:
         raise InputError("--reject-longer-ms is below --reject-shorter-ms, so everything would be rejected; swap them")
     frames_per_ms = model.features.sample_rate / model.features.shift_samples / 1000

@@ -1,6 +1,6 @@
 """Recognises files of audio or of HTK features, whichever each one is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from julet import Recognizer, Result
 from julet.image import Image
 from julet_host.formats.audio import decode_audio
 from julet_host.formats.htk_features import is_feature_file, parse_htk_features
+from julet_host.formats.list_file import ListFile
 from julet_host.formats.text import read_bytes
 from julet_host.runtime.decode import open_recognizer, recognize_samples
 from julet_host.runtime.replay import Replay, recognize_features
@@ -24,6 +25,7 @@ class FileRecognizer:
         backend: str | None = None,
         sensitivity: float | None = None,
         segments: Path | None = None,
+        lists: Sequence[ListFile] = (),
         **options: Any,
     ) -> None:
         self._image = image
@@ -31,6 +33,7 @@ class FileRecognizer:
         self._options = options
         self._sensitivity = sensitivity
         self._segments = segments
+        self._lists = lists
         # A bad image fails here, once, and not for each file.
         takes_audio = "front_spectrum" in Image(image).parts()
         self._listener = self._open() if takes_audio else None
@@ -39,6 +42,8 @@ class FileRecognizer:
         recognizer = open_recognizer(self._image, self._backend, **self._options, **options)
         if self._sensitivity is not None:
             recognizer.sensitivity = self._sensitivity
+        for each in self._lists:
+            each.set_on(recognizer)
         return recognizer
 
     @cached_property

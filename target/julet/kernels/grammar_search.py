@@ -4,6 +4,10 @@ from julet.kernels.history import History
 from julet.kernels.tokens import Tokens
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from julet.kernels.list_search import ListSearch
+
 _ALIVE = const(0x0F000000)
 
 
@@ -15,6 +19,8 @@ class GrammarSearch:
     disabled: ptr8  # for each grammar
     word_beam: int  # for leaving a word, where the network fans out
     separates_sentences: int  # for N-best lists: paths merge only if their words are the same
+    has_lists: int  # open ones, whose names are not in the network
+    lists: "ListSearch"
     steps: int
     history_full: int  # in this step
     # A stretch grows while the best path costs more than the garbage model plus `allowance` in each step.
@@ -50,6 +56,8 @@ class GrammarSearch:
             self._leave_nodes(count, -1, limit >> 1, frame, garbage_cost)
             self._leave_nodes(count, limit >> 1, limit, frame, garbage_cost)
         self.steps = int(self.steps) + 1
+        if int(self.has_lists):
+            self.lists.request()
         tokens.request()
 
     @micropython.viper
@@ -86,6 +94,8 @@ class GrammarSearch:
                     context ^= label
                     context = (((context & 0x7FFF) * 40503) ^ ((context >> 15) * 30011)) & 0x3FFFFFFF
             tokens.enter(node_arcs[nodes[token]], context, cost, link)
+        if int(self.has_lists):
+            self.lists.leave_nodes(count, above, limit, frame, garbage_cost)
 
     @micropython.viper
     def _make_room(self) -> int:

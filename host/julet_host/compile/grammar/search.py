@@ -4,7 +4,7 @@ import numpy as np
 
 from julet_host.compile.costs import to_cost
 from julet_host.compile.grammar.contexts import ContextExpander
-from julet_host.compile.grammar.spoken_graph import Speller
+from julet_host.compile.grammar.spoken_graph import Speller, SpokenGraph
 from julet_host.compile.labels import LabelTable
 from julet_host.compile.network import PackedNetwork, PhoneNetwork, token_capacity, tokens_part
 from julet_host.compile.settings import Settings
@@ -41,9 +41,12 @@ class GrammarSearch:
         speller = Speller(model, self._labels, settings.search)
         graphs = [speller.spell(grammar, lexicon, number) for number, (grammar, lexicon) in enumerate(grammars)]
         network = PhoneNetwork(model)
-        expander = ContextExpander(network, graphs)
-        self._network = PackedNetwork(network, expander.starts, expander.resolve)
+        self._network = self._expand(network, graphs)
         self.monophones = network.monophones
+
+    def _expand(self, network: PhoneNetwork, graphs: list[SpokenGraph]) -> PackedNetwork:
+        expander = ContextExpander(network, graphs)
+        return PackedNetwork(network, expander.starts, expander.resolve)
 
     def most_requests(self, settings: Settings) -> int:
         return 3 * token_capacity(settings.search.max_active)

@@ -61,7 +61,7 @@ class Speller:
             raise InputError(reason, pronunciation.place)
         if len(phones) > 1 and phones[-1] == self._silences.pause and self._settings.pauses:
             phones = phones[:-1]  # a pause may follow any word already
-        skippable = sum(self._skip_chance[phone] > 0 for phone in phones)
+        skippable = sum(self._skip_chance.get(phone, 0) > 0 for phone in phones)
         if not skippable:
             return [(phones, 0.0)]
         if skippable > _MAX_SKIPPABLE:
