@@ -12,27 +12,41 @@
 #define JULET_NEURAL_BIAS_ZERO (1 << 29)
 #define JULET_NEURAL_HIGHEST 8191
 
-// Each adds a row's products to the sums of the four steps. A row is a multiple of 16 long.
+#define JULET_NEURAL_ROWS 16 // the lengths of rows and columns are multiples of this
+
+// The work of `julet_rows`, which gives some rows' shifted sums for the four steps, and moves on past those rows.
+typedef struct {
+    const julet_item32 *bias;
+    const uint8_t *shift;
+    int32_t *sums, *sums_end;
+    const julet_item16 *values;
+    int32_t columns;
+    const int8_t *weight;
+} julet_row_work;
+
 #if defined(JULET_NEURAL_DSP)
-// One load brings a pair of values for all four steps, so 16 products take 13 instructions.
-#define JULET_PAIR(rotation)                                                                                           \
-    "sxtb16 r4, r5" rotation "\n ldmia %[value]!, {r0-r3}\n"                                                           \
-    "smlad %[a], r0, r4, %[a]\n smlad %[b], r1, r4, %[b]\n smlad %[c], r2, r4, %[c]\n smlad %[d], r3, r4, %[d]\n"
-#define JULET_FOUR "ldr r5, [%[weight]], #4\n" JULET_PAIR("") JULET_PAIR(", ror #8")
-#define JULET_SIXTEEN JULET_FOUR JULET_FOUR JULET_FOUR JULET_FOUR
-static inline void julet_row(int32_t *sums, const int8_t *weight, const julet_item16 *value, int32_t columns) {
-    const int8_t *end = weight + columns;
-    __asm__("sub r0, %[end], %[weight]\n tst r0, #16\n bne 2f\n"
-            "1:\n" JULET_SIXTEEN "2:\n" JULET_SIXTEEN "cmp %[weight], %[end]\n bne 1b\n"
-            : [a] "+&r"(sums[0]), [b] "+&r"(sums[1]), [c] "+&r"(sums[2]), [d] "+&r"(sums[3]), [weight] "+&r"(weight),
-            [value] "+&r"(value)
-            : [end] "r"(end)
-            : "r0", "r1", "r2", "r3", "r4", "r5", "cc", "memory");
+// One load brings a pair of values for all four steps, so 32 products take 25 instructions. That takes every register.
+#define JULET_PAIR(unpack)                                                                                             \
+    unpack "\n ldmia r10!, {r0-r3}\n"                                                                                  \
+    "smlad r6, r0, r4, r6\n smlad r7, r1, r4, r7\n smlad r8, r2, r4, r8\n smlad lr, r3, r4, lr\n"
+#define JULET_FOUR(word) JULET_PAIR("sxtb16 r4, " word) JULET_PAIR("sxtb16 r4, " word ", ror #8")
+#define JULET_EIGHT "ldrd r5, r12, [r9], #8\n" JULET_FOUR("r5") JULET_FOUR("r12")
+static __attribute__((naked, noinline)) void julet_rows(JULET_UNUSED julet_row_work *work) {
+    __asm__("push {r0, r4-r11, lr}\n mov r5, r0\n ldr r9, [r5, #24]\n"
+            "1: ldr r0, [r5]\n ldr r6, [r0], #4\n str r0, [r5]\n" // the bias
+            "sub r6, r6, #0x20000000\n mov r7, r6\n mov r8, r6\n mov lr, r6\n"
+            "ldrd r10, r0, [r5, #16]\n add r11, r9, r0\n tst r0, #16\n bne 3f\n"
+            "2:" JULET_EIGHT JULET_EIGHT "3:" JULET_EIGHT JULET_EIGHT "cmp r9, r11\n bne 2b\n"
+            "ldr r5, [sp]\n ldrd r0, r1, [r5, #4]\n ldrb r2, [r0], #1\n" // the shift
+            "asr r6, r6, r2\n asr r7, r7, r2\n asr r8, r8, r2\n asr r12, lr, r2\n stmia r1!, {r6-r8, r12}\n"
+            "strd r0, r1, [r5, #4]\n ldr r0, [r5, #12]\n cmp r0, r1\n bne 1b\n"
+            "str r9, [r5, #24]\n pop {r0, r4-r11, pc}\n");
 }
 #elif defined(JULET_NEURAL_SSE2)
 #define JULET_PAIR(at, pairs, lane)                                                                                    \
     _mm_madd_epi16(_mm_loadu_si128((const __m128i *)value + (at)), _mm_shuffle_epi32(pairs, 0x55 * (lane)))
 #define JULET_FOUR(lane) _mm_add_epi32(JULET_PAIR(2 * (lane), even, lane), JULET_PAIR(2 * (lane) + 1, odd, lane))
+// Adds a row's products to the sums of the four steps.
 static inline void julet_row(int32_t *sums, const int8_t *weight, const julet_item16 *value, int32_t columns) {
     __m128i total = _mm_loadu_si128((const __m128i *)sums);
     for (const int8_t *end = weight + columns; weight != end; weight += 16, value += 64) {
@@ -71,29 +85,52 @@ static inline void julet_row(int32_t *sums, const int8_t *weight, const julet_it
 #undef JULET_PAIR
 #undef JULET_FOUR
 
-static inline int32_t julet_rectified(int32_t value) {
+// Rectifies two rows' sums for one step, adds a pair of values to them, and gives the pair of results.
+static inline int32_t julet_finish(int32_t low, int32_t high, int32_t base) {
 #ifdef JULET_NEURAL_DSP
-    __asm__("usat %0, #13, %1" : "=r"(value) : "r"(value));
-    return value;
+    __asm__("usat %0, #13, %0\n usat %1, #13, %1\n add %0, %0, %1, lsl #16\n add %0, %2\n usat16 %0, #13, %0"
+            : "+&r"(low), "+&r"(high)
+            : "r"(base));
+    return low;
 #else
-    return value < 0 ? 0 : value < JULET_NEURAL_HIGHEST ? value : JULET_NEURAL_HIGHEST;
+    low = (low < 0 ? 0 : low) + (base & 0xFFFF);
+    high = (high < 0 ? 0 : high) + (base >> 16);
+    low = low < JULET_NEURAL_HIGHEST ? low : JULET_NEURAL_HIGHEST;
+    return low | (high < JULET_NEURAL_HIGHEST ? high : JULET_NEURAL_HIGHEST) << 16;
 #endif
 }
 
-static inline void NeuralNetwork___multiply(struct NeuralNetwork *self, julet_buffer source,
-    int32_t columns, int32_t first, julet_buffer target, int32_t rows, int32_t place, int32_t base) {
-    const int8_t *weight = (const int8_t *)JULET_BUFFER(weights) + self->weight_;
-    const julet_item32 *biases = (julet_ptr32)JULET_BUFFER(biases) + self->row_;
-    const uint8_t *shifts = (julet_ptr8)JULET_BUFFER(shifts) + self->row_;
-    for (int32_t row = 0; row < rows; row++, weight += columns) {
-        int32_t bias = biases[row] - JULET_NEURAL_BIAS_ZERO, sums[4] = {bias, bias, bias, bias};
-        julet_row(sums, weight, (julet_ptr16)source + first, columns);
-        julet_ptr16 result = (julet_ptr16)target + 4 * (row & ~1) + (row & 1);
-        int32_t shift = shifts[row];
-#pragma GCC unroll 4
+#ifndef JULET_NEURAL_DSP
+// Apart from its caller, so that the row's loop has every register.
+static __attribute__((noinline)) void julet_rows(julet_row_work *work) {
+    for (; work->sums != work->sums_end; work->weight += work->columns) {
+        int32_t bias = *work->bias++ - JULET_NEURAL_BIAS_ZERO, sums[4] = {bias, bias, bias, bias};
+        julet_row(sums, work->weight, work->values, work->columns);
+        int32_t shift = *work->shift++;
         for (int step = 0; step < 4; step++) {
-            int32_t value = julet_rectified(sums[step] >> shift);
-            result[place + 2 * step] = (uint16_t)(base < 0 ? value : julet_rectified(value + result[base + 2 * step]));
+            *work->sums++ = sums[step] >> shift;
+        }
+    }
+}
+#endif
+
+static inline void NeuralNetwork___multiply(struct NeuralNetwork *self, julet_buffer source, int32_t columns,
+    int32_t first, julet_buffer target, int32_t rows, int32_t place, int32_t base) {
+    static const int32_t nothing[4] = {0};
+    int32_t sums[4 * JULET_NEURAL_ROWS];
+    julet_row_work work = {(julet_ptr32)JULET_BUFFER(biases) + self->row_, (julet_ptr8)JULET_BUFFER(shifts) + self->row_,
+        sums, sums + 4 * JULET_NEURAL_ROWS, (julet_ptr16)source + first, columns,
+        (const int8_t *)JULET_BUFFER(weights) + self->weight_};
+    julet_ptr32 result = (julet_ptr32)target + place / 2, end = result + 2 * rows;
+    const julet_item32 *added = base < 0 ? nothing : (julet_ptr32)target + base / 2;
+    while (result != end) {
+        work.sums = sums;
+        julet_rows(&work);
+        for (const int32_t *sum = sums; sum != work.sums_end; sum += 8, result += 4, added += base < 0 ? 0 : 4) {
+#pragma GCC unroll 4
+            for (int step = 0; step < 4; step++) {
+                result[step] = julet_finish(sum[step], sum[4 + step], added[step]);
+            }
         }
     }
     self->weight_ += rows * columns;
@@ -104,46 +141,40 @@ static inline void NeuralNetwork___multiply(struct NeuralNetwork *self, julet_bu
 #if defined(JULET_HAS_NeuralScorer___state_product) && defined(JULET_NEURAL_DSP)
 #define JULET_PRIMITIVE_NeuralScorer___group_product
 #define JULET_PRIMITIVE_NeuralScorer___state_product
-// Vectors start on a word, since their length is even.
-static inline int32_t julet_add_pair(int32_t sum, uint32_t weights, int32_t values) {
-    __asm__("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(weights), "r"(values));
-    return sum;
-}
+// Both take 16 dimensions at a turn. Vectors start on a word, since their length is even.
+#define JULET_PRODUCT_LOOP(turn)                                                                                       \
+    const julet_item32 *pair = (julet_ptr32)vectors + (first >> 1), *end = pair + (self->dims_ >> 1);                  \
+    __asm__("1:\n" turn "cmp %[pair], %[end]\n bne 1b\n"                                                               \
+            : [sum] "+&r"(sum), [pair] "+&r"(pair), [word] "+&r"(word)                                                 \
+            : [end] "r"(end), [mask] "r"(mask)                                                                         \
+            : "r0", "r1", "r2", "r3", "r4", "r5", "cc", "memory")
+#define JULET_LOAD_PAIRS "ldmia %[pair]!, {r0-r3}\n"
+#define JULET_LOAD_WORD "ldr r5, [%[word]], #4\n"
+#define JULET_ADD_PAIR(values) "smlad %[sum], r4, " values ", %[sum]\n"
+#define JULET_BYTES(even, odd)                                                                                         \
+    JULET_LOAD_WORD "sxtb16 r4, r5\n" JULET_ADD_PAIR(even) "sxtb16 r4, r5, ror #8\n" JULET_ADD_PAIR(odd)
+#define JULET_EIGHT_BYTES JULET_LOAD_PAIRS JULET_BYTES("r0", "r1") JULET_BYTES("r2", "r3")
+#define JULET_CODE(shift, values) "and r4, %[mask], r5, lsr #" #shift "\n" JULET_ADD_PAIR(values)
+#define JULET_EIGHT_CODES(a, b, c, d)                                                                                  \
+    JULET_LOAD_PAIRS JULET_CODE(a, "r0") JULET_CODE(b, "r1") JULET_CODE(c, "r2") JULET_CODE(d, "r3")
+#define JULET_EIGHT_NIBBLES JULET_LOAD_WORD JULET_EIGHT_CODES(0, 4, 8, 12)
 
 static inline int32_t NeuralScorer___group_product(
     struct NeuralScorer *self, int32_t group, julet_buffer vectors, int32_t first) {
-    const julet_item32 *pair = (julet_ptr32)vectors + first / 2, *end = pair + (self->dims_ >> 1);
-    const julet_item32 *weights = (julet_ptr32)JULET_BUFFER(group_weights) + group * (self->dims_ >> 2);
-    int32_t sum = 0;
-    for (; pair != end; pair += 8, weights += 4) {
-#pragma GCC unroll 4
-        for (int at = 0; at < 4; at++) {
-            uint32_t even, odd;
-            __asm__("sxtb16 %0, %2\n sxtb16 %1, %2, ror #8" : "=&r"(even), "=r"(odd) : "r"(weights[at]));
-            sum = julet_add_pair(julet_add_pair(sum, even, pair[2 * at]), odd, pair[2 * at + 1]);
-        }
-    }
+    const julet_item32 *word = (julet_ptr32)JULET_BUFFER(group_weights) + group * (self->dims_ >> 2);
+    int32_t sum = 0, mask = first; // unused, so any value in a register serves
+    JULET_PRODUCT_LOOP(JULET_EIGHT_BYTES JULET_EIGHT_BYTES);
     return sum;
 }
 
 static inline int32_t NeuralScorer___state_product(
     struct NeuralScorer *self, int32_t state, julet_buffer vectors, int32_t first) {
-    const julet_item32 *pair = (julet_ptr32)vectors + first / 2, *end = pair + (self->dims_ >> 1);
-    const julet_item32 *word = (julet_ptr32)JULET_BUFFER(state_weights) + state * ((self->dims_ * self->state_bits_) >> 5);
-    int32_t sum = 0;
-    if (self->state_bits_ == 4) {
-        for (; pair != end; pair += 8, word += 2) {
-#pragma GCC unroll 8
-            for (int at = 0; at < 8; at++) {
-                sum = julet_add_pair(sum, (uint32_t)word[at / 4] >> 4 * (at % 4) & 0x000F000F, pair[at]);
-            }
-        }
-    }
-    for (; pair != end; pair += 8, word++) {
-#pragma GCC unroll 8
-        for (int at = 0; at < 8; at++) {
-            sum = julet_add_pair(sum, (uint32_t)*word >> 2 * at & 0x00030003, pair[at]);
-        }
+    int32_t sum = 0, bits = self->state_bits_, mask = bits == 4 ? 0x000F000F : 0x00030003;
+    const julet_item32 *word = (julet_ptr32)JULET_BUFFER(state_weights) + state * ((self->dims_ * bits) >> 5);
+    if (bits == 4) {
+        JULET_PRODUCT_LOOP(JULET_EIGHT_NIBBLES JULET_EIGHT_NIBBLES);
+    } else {
+        JULET_PRODUCT_LOOP(JULET_LOAD_WORD JULET_EIGHT_CODES(0, 2, 4, 6) JULET_EIGHT_CODES(8, 10, 12, 14));
     }
     return sum;
 }

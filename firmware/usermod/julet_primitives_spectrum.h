@@ -1,4 +1,4 @@
-// The two longest loops of the front end. They use the Cortex-M product of 32 by 16 bits, which drops its low 16.
+// The longest loops of the front end. They use the Cortex-M product of 32 by 16 bits, which drops its low 16.
 
 #if defined(__ARM_FEATURE_DSP) && defined(__GNUC__)
 #define JULET_SPECTRUM_ZERO (1 << 29)
@@ -20,6 +20,15 @@ static inline int32_t Spectrum___weigh_samples(struct Spectrum *self, julet_buff
         behind = now * kept + offset;
     }
     return total;
+}
+#endif
+
+#ifdef JULET_HAS_Spectrum__log
+#define JULET_PRIMITIVE_Spectrum__log
+// One instruction finds the shift that brings a value to between 256 and 511.
+static inline int32_t Spectrum__log(struct Spectrum *self, int32_t value, int32_t exponent) {
+    int32_t zeros = __builtin_clz(value = value < 1 ? 1 : value), index = ((uint32_t)value << zeros >> 23) - 256;
+    return (((julet_ptr16)JULET_BUFFER(logs))[index] + (exponent + 31 - zeros) * 45426 + 32) >> 6;
 }
 #endif
 

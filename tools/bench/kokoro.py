@@ -49,7 +49,9 @@ def _convolve_in_floats(graph: Any) -> None:
     user = {name: node for node in graph.node for name in node.input}
     for node in [node for node in graph.node if node.op_type == "ConvInteger"]:
         stem = node.input[1].removesuffix("_quantized")
-        codes, scale, zero = (numpy_helper.to_array(constants[name]) for name in (node.input[1], stem + "_scale", node.input[3]))
+        codes, scale, zero = (
+            numpy_helper.to_array(constants[name]) for name in (node.input[1], stem + "_scale", node.input[3])
+        )
         graph.initializer.append(numpy_helper.from_array((codes.astype(np.float32) - zero) * scale, stem + "_float"))
         inputs = [maker[node.input[0]].input[0], stem + "_float"]
         last = user[node.output[0]]

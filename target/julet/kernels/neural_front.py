@@ -25,6 +25,8 @@ _INPUT_SHIFT = const(2)  # from log powers to INPUT_PER_NAT
 _FEATURE_ZERO = const(1 << 24)  # features are in the scale of `FrontEnd`'s
 _FEATURE_SHIFT = const(4)
 _CATCH_UP_PAUSE = const(8)  # spectra of pause, after which the search starts to catch up with the audio
+_NEEDED_PAUSE = const(6)  # spectra after the last speech, in which a faint consonant may lie
+_FAINT = const(5900)  # 25 dB below the level
 _OPEN = const(0)  # the stages of an utterance
 _CLOSING = const(1)
 _CUT = const(2)  # closing, since it has reached the longest length
@@ -59,6 +61,7 @@ class NeuralFront:
     # Of the open utterance:
     stage: int
     taken: int  # spectra
+    faint_spectra: int  # in a row, of those
     given: int  # steps
     spoken_steps: int
     silent_steps: int  # in a row
@@ -157,11 +160,10 @@ class NeuralFront:
         endpointer = self.endpointer
         network = self.network
         while True:
-            steps = int(self.taken) >> 1
-            if int(self.given) < steps and int(self.given) + int(self.delay) < int(network.steps):
+            if int(self.given) < int(self.taken) >> 1 and int(self.given) + int(self.delay) < int(network.steps):
                 return int(self._give())
             waiting = int(self.taken) - 2 * int(network.steps)
-            if int(self.stage) != _OPEN and int(self.given) == steps:
+            if int(self.stage) != _OPEN and int(self.given) >= int(self._steps_needed()):
                 return int(self._close())
             if int(self.stage) != _OPEN or waiting == 2 * int(PASS_STEPS):
                 # After the end come inputs of 0, to push the last steps through.
@@ -185,18 +187,30 @@ class NeuralFront:
                 self._take(waiting)
 
     @micropython.viper
+    def _steps_needed(self) -> int:
+        """Of an utterance that is closing. The rest of its last pause is not worth another pass."""
+        endpointer = self.endpointer
+        spare = int(endpointer.pause if int(endpointer.pause) < int(endpointer.trail) else endpointer.trail)
+        if int(self.faint_spectra) > spare:
+            spare = int(self.faint_spectra)
+        if spare <= _NEEDED_PAUSE or int(self.stage) == _CUT or int(endpointer.enabled) == 0:
+            return int(self.taken) >> 1
+        return (int(self.taken) - spare + _NEEDED_PAUSE) >> 1
+
+    @micropython.viper
     def _take(self, slot: int):
         endpointer = self.endpointer
         read = int(endpointer.read)
         if slot & 1 == 0:
             ptr32(self.step_frames)[(int(self.taken) >> 1) % PENDING_STEPS] = read + (read >> 1)
-        self._put(slot, read % int(endpointer.capacity))
+        is_faint = int(self._put(slot, read % int(endpointer.capacity))) < int(self.depth) - _FAINT
+        self.faint_spectra = int(self.faint_spectra) + 1 if is_faint else 0
         self.taken = int(self.taken) + 1
         endpointer.take(int(self.sentence_complete))
 
     @micropython.viper
-    def _put(self, slot: int, row: int):
-        """Make a row of the ring, or zeros for -1, one of the pass's spectra."""
+    def _put(self, slot: int, row: int) -> int:
+        """Make a row of the ring, or zeros for -1, one of the pass's spectra. Returns its highest channel."""
         spectra = ptr8(self.spectra)
         inputs = ptr16(self.network.inputs)
         channels = int(self.spectrum.channels)
@@ -204,11 +218,15 @@ class NeuralFront:
         bottom = int(self.level) - int(self.depth) - _BYTE_ZERO
         top = int(self.depth) + int(self.headroom)
         first = steps * channels * (2 + (slot & 1)) + (slot & ~1)
+        highest = 0
         for channel in range(channels):
             byte = spectra[row * channels + channel] if row >= 0 else 0
             value = (byte << _BYTE_SHIFT) - bottom if byte else 0
             value = 0 if value < 0 else value if value < top else top
             inputs[first + steps * (channel & ~1) + (channel & 1)] = value >> _INPUT_SHIFT
+            if value > highest:
+                highest = value
+        return highest
 
     @micropython.viper
     def _give(self) -> int:
@@ -262,6 +280,7 @@ class NeuralFront:
         self.sentence_complete = -1
         self.stage = _OPEN
         self.taken = 0
+        self.faint_spectra = 0
         self.given = 0
         self.spoken_steps = 0
         self.silent_steps = 0

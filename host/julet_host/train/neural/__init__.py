@@ -1,1 +1,1 @@
-"""Trains the neural scorer's weights. Only `network`, `optimiser` and `trainer` need PyTorch."""
+"""Trains the neural scorer's weights. Only `network`, `optimiser`, `fitting` and `training` need PyTorch."""

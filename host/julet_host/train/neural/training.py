@@ -19,6 +19,7 @@ from julet_host.train.neural.fitting import BATCH_PIECES, Fitter
 from julet_host.train.neural.labelling import silence_state
 from julet_host.train.neural.pieces import PIECE_SPECTRA, Pieces
 from julet_host.train.neural.plan import SHAPES, Shape, group_states
+from julet_host.train.neural.report import PhoneAccuracy, phone_accuracy
 from julet_host.train.neural.spectra import Analyser
 
 # The Gaussians align no more recordings than this. A network that is quickly trained on those aligns a larger corpus.
@@ -26,14 +27,16 @@ GAUSSIAN_RECORDINGS = 2500
 _ALIGNER_HOURS = 20
 _WORST_SHARE = 0.02  # of the recordings, which fit their transcripts so badly that these are probably wrong
 _MOST_CLIPS_A_KIND = 100
+_DEFAULT_PASSES = 20
+_MOST_TRIAL_PIECES = 500
 
 
 @dataclass
 class Trained:
     weights: NeuralWeights
-    corpus: Corpus  # that it was trained on
-    held_out: Corpus
-    trial: Augmenter  # of the speakers held out
+    corpus: str  # how much it was trained on
+    held_out: str
+    accuracies: dict[str, PhoneAccuracy]  # of those held out, by condition
 
 
 def _part(corpus: Corpus, keep: list[bool]) -> Corpus:
@@ -77,7 +80,12 @@ class Trainer:
         return parse_neural_weights(format_neural_weights(weights), checkpoint)  # rounded as in its file
 
     def train(
-        self, utterances: list[Utterance], lexicon: Lexicon, shape: Shape, hours: float, start: NeuralWeights | None
+        self,
+        utterances: list[Utterance],
+        lexicon: Lexicon,
+        shape: Shape,
+        hours: float | None,
+        start: NeuralWeights | None,
     ) -> Trained:
         """`hours` is how much augmented speech the network hears."""
         speakers = {each.speaker for each in utterances}
@@ -101,5 +109,19 @@ class Trainer:
         if all(apart) or not any(apart):
             raise InputError("too few recordings are usable both to train on and to test with; give more")
         kept, tested = _part(corpus, [not each for each in apart]), _part(corpus, apart)
+        hours = hours or _DEFAULT_PASSES * self._hours(kept)
         weights = self._fit(kept, shape, hours, start, "training")
-        return Trained(weights, kept, tested, self._augmenter(tested, self._noises(min(hours, 20), 1)))
+        trial = self._augmenter(tested, self._noises(min(hours, _ALIGNER_HOURS), 1))
+        pieces = min(2 * len(tested.labelled) + 10, _MOST_TRIAL_PIECES)
+        accuracies = {
+            condition: phone_accuracy(weights, self._groups, self._silence, trial, pieces, is_clean)
+            for condition, is_clean in (("as recorded", True), ("augmented", False))
+        }
+        return Trained(weights, self._described(kept), self._described(tested), accuracies)
+
+    def _hours(self, corpus: Corpus) -> float:
+        return sum(len(each.spectra) for each in corpus.labelled) / self._analyse.per_second / 3600
+
+    def _described(self, corpus: Corpus) -> str:
+        speakers = len({each.speaker for each in corpus.utterances})
+        return f"{self._hours(corpus):.2f} hours from {speakers:,} speaker{'s' * (speakers != 1)}"
