@@ -38,6 +38,7 @@ class BuildKernels(build_ext):
 setup(
     package_dir={"": "target", "julet_host": "host/julet_host"},
     packages=find_namespace_packages("target") + find_namespace_packages("host"),
+    package_data={"julet_host.pronunciation": ["*.npz"]},
     # Optional: without a compiler julet still installs, runs the Python kernels and says that they are slow.
     ext_modules=[
         Extension(

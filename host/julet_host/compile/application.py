@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Protocol
 
-from julet_host.compile.grammar.search import GrammarSearch
 from julet_host.compile.network import GARBAGE_STATE
+from julet_host.compile.open_list.search import search_of
 from julet_host.compile.rejection import rejection_parts
 from julet_host.compile.scorer.gaussian import GaussianScorer
 from julet_host.compile.scorer.interface import MAX_STATES, Scorer, requests_part
@@ -36,7 +36,7 @@ class Search(Protocol):
 
 def grammar_searches(model: AcousticModel, grammars: list[tuple[Grammar, Lexicon]], settings: Settings) -> list[Search]:
     groups = [[grammar] for grammar in grammars] if settings.search.parallel else [grammars]
-    return [GrammarSearch(model, group, settings) for group in groups if group]
+    return [search_of(model, group, settings) for group in groups if group]
 
 
 def _plain_settings(settings: Settings, dictates: bool) -> dict[str, object]:

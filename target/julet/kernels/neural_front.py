@@ -51,7 +51,6 @@ class NeuralFront:
     fade: int  # of the level, for each spectrum of an utterance
     idle_fade: int  # and between utterances
     level_lookahead: int  # spectra
-    most_silent_steps: int  # after so many, the network overrules a detector that noise holds open
 
     spectra: ptr8  # the endpointer's ring
     loudests: ptr16  # of the band, in the last few spectra
@@ -231,7 +230,7 @@ class NeuralFront:
     @micropython.viper
     def _give(self) -> int:
         endpointer = self.endpointer
-        if int(self.silent_steps) >= int(self.most_silent_steps) and int(self.stage) == _OPEN:
+        if int(self.stage) == _OPEN and int(self._has_heard_a_pause()):
             if int(self.spoken_steps) == 0:
                 self.silent_steps = 0
                 endpointer.begin_utterance()
@@ -250,6 +249,19 @@ class NeuralFront:
         return int(FRAME)
 
     @micropython.viper
+    def _has_heard_a_pause(self) -> int:
+        """The network overrules a detector that noise holds open."""
+        endpointer = self.endpointer
+        if int(endpointer.enabled) == 0 or int(endpointer.hesitation) == 0:
+            return 0
+        is_complete = int(self.sentence_complete) > 0
+        return (
+            1
+            if 2 * int(self.silent_steps) >= int(endpointer.end_pause if is_complete else endpointer.hesitation)
+            else 0
+        )
+
+    @micropython.viper
     def hear(self, is_speech: int):
         """The scorer's verdict on the step that was given last."""
         self.is_speech = is_speech
@@ -266,7 +278,8 @@ class NeuralFront:
         if int(endpointer.is_finished) and is_cut == 0:
             self.framer.restart()
             endpointer.reset()
-            self.level = 0
+        if is_cut == 0:
+            self.level = 0  # the next speaker may be another
         return event
 
     @micropython.viper

@@ -21,7 +21,6 @@ FRONT = Part(
     fade=LEVEL,
     idle_fade=LEVEL,
     level_lookahead=Number(0, "front_endpointer.lookahead"),
-    most_silent_steps=Number(1),
     spectra=Memory(U8, "front_endpointer.capacity * front_spectrum.channels"),
     loudests=Memory(U16, SUSTAIN_SPECTRA),
     step_frames=Memory(U32, PENDING_STEPS),

@@ -28,5 +28,4 @@ def requests_part(states: int, most_requests: int) -> Part:
         "count": 0,
         "states": Arena(2 * min(most_requests, states)),
         "listed": Arena(states),
-        "costs": Arena(2 * states),
     }

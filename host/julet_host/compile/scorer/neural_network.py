@@ -16,7 +16,6 @@ from julet_host.model.neural import NeuralWeights
 _HEADROOM = 1.25  # over the largest values that training met
 _MOST_SHIFT = 14
 _IDLE_FADE_DB = 0.5  # for each spectrum
-_NEVER_STEPS = 1 << 24
 
 
 def interleaved(weights: np.ndarray) -> np.ndarray:
@@ -52,7 +51,7 @@ def network_part(weights: NeuralWeights) -> Part:
     inputs, stream = first.matrix.shape[1] // 2, len(first.matrix)
     narrow = len(blocks[0].matrix) if blocks else neural.WIDTH_UNIT
     spans = [layer.span for layer in blocks[::2]]
-    pass_bytes, bias_zero = 2 * neural_network.PASS_STEPS, neural_network.BIAS_ZERO
+    bias_zero = neural_network.BIAS_ZERO
     return {
         "input_width": inputs,
         "stream_width": stream,
@@ -64,10 +63,6 @@ def network_part(weights: NeuralWeights) -> Part:
         "weights": np.concatenate(tables),
         "biases": (np.concatenate(biases).clip(-bias_zero, bias_zero - 1) + bias_zero).astype(np.uint32),
         "shifts": np.concatenate(shifts).astype(np.uint8),
-        "inputs": Arena(2 * pass_bytes * inputs),
-        "stream": Arena(2 * pass_bytes * stream),
-        "narrow": Arena(2 * pass_bytes * narrow),
-        "outputs": Arena(pass_bytes * len(last.matrix)),
         "past": Arena(2 * (inputs + sum(spans) * (stream + narrow))),
     }
 
@@ -87,18 +82,13 @@ def front_parts(weights: NeuralWeights, model_features: FeatureConfig, settings:
     config = neural.listening_features(model_features)
     endpointing = "off" if settings.endpointing == "off" else "level"
     parts = listening_parts(config, replace(settings, endpointing=endpointing), 0)  # type: ignore[arg-type]
-    endpointer = parts["front_endpointer"]
-    endpointer["background_age"] = neural.LEVEL_LOOKAHEAD_SPECTRA  # what is older has gone to the network
-    capacity, hesitation = endpointer["capacity"], endpointer["hesitation"]
-    assert isinstance(capacity, int) and isinstance(hesitation, int)
+    parts["front_endpointer"]["background_age"] = neural.LEVEL_LOOKAHEAD_SPECTRA  # what is older, the network has
     dims = len(weights.layers[-1].matrix)
-    overrules = hesitation and endpointing != "off"
     return parts | {
         "front": {
             "dims": dims,
             "sample_rate": config.sample_rate,
             "shift_samples": model_features.shift_samples,
-            "features": Arena(4 * dims),
         },
         "neural_front": {
             "delay": weights.delay,
@@ -109,9 +99,5 @@ def front_parts(weights: NeuralWeights, model_features: FeatureConfig, settings:
             "fade": round(neural.LEVEL_FADE_NATS * LOG_PER_NAT),
             "idle_fade": log_units(_IDLE_FADE_DB),
             "level_lookahead": neural.LEVEL_LOOKAHEAD_SPECTRA,
-            "most_silent_steps": -(-hesitation // neural.STEP_SPECTRA) if overrules else _NEVER_STEPS,
-            "spectra": Arena(capacity * neural.CHANNELS),
-            "loudests": Arena(2 * neural_front.SUSTAIN_SPECTRA),
-            "step_frames": Arena(4 * neural_front.PENDING_STEPS),
         },
     }

@@ -7,7 +7,7 @@ from julet.result import COST_PER_NAT
 from julet_host.compile.costs import to_cost
 from julet_host.compile.scorer.neural_network import interleaved
 from julet_host.compile.settings import NeuralSettings
-from julet_host.image.writer import Arena, Part
+from julet_host.image.writer import Part
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.neural import NeuralWeights
 
@@ -81,8 +81,6 @@ def scorer_part(model: AcousticModel, states: list[int], settings: NeuralSetting
         "any_sound_cost": to_cost(ANY_SOUND_NATS),
         "other_sound_share": round(256 * settings.other_sound_share),
         "other_sound_penalty": to_cost(settings.other_sound_penalty),
-        "vector": Arena(4 * logged_words(weights)),
-        "group_scores": Arena(2 * len(order)),
     }
 
 
