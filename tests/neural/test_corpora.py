@@ -11,13 +11,27 @@ COMMON_VOICE = (
     'client_id\tpath\tsentence\tup_votes\nann\ta.mp3\t"Go, left.\t2\nbob\tgone.mp3\tStop\t2\nbob\tb.mp3\tRight!\t2\n'
 )
 LAYOUTS = {
-    "LibriSpeech": {"ann/1/ann-1.trans.txt": "ann-1-0 GO LEFT\nann-1-9 LOST\n", "ann/1/ann-1-0.flac": "",
-                    "ann/1/._ann-1.trans.txt": "\0\5", "bob/2/bob-2.trans.txt": "bob-2-0 RIGHT", "bob/2/bob-2-0.wav": ""},
-    "Common Voice": {"en/validated.tsv": COMMON_VOICE.replace("\n", "\r\n"), "en/clips/a.mp3": "", "en/clips/b.mp3": ""},
-    "Kaldi": {"train/text": "1\tGO LEFT\n2\tRIGHT\n", "train/utt2spk": "1 ann\n2 bob\n",
-              "train/wav.scp": "1 audio/x.WAV\n2 audio/y.WAV\n", "audio/x.WAV": "", "audio/y.WAV": ""},
+    "LibriSpeech": {
+        "ann/1/ann-1.trans.txt": "ann-1-0 GO LEFT\nann-1-9 LOST\n",
+        "ann/1/ann-1-0.flac": "",
+        "ann/1/._ann-1.trans.txt": "\0\5",
+        "bob/2/bob-2.trans.txt": "bob-2-0 RIGHT",
+        "bob/2/bob-2-0.wav": "",
+    },
+    "Common Voice": {
+        "en/validated.tsv": COMMON_VOICE.replace("\n", "\r\n"),
+        "en/clips/a.mp3": "",
+        "en/clips/b.mp3": "",
+    },
+    "Kaldi": {
+        "train/text": "1\tGO LEFT\n2\tRIGHT\n",
+        "train/utt2spk": "1 ann\n2 bob\n",
+        "train/wav.scp": "1 audio/x.WAV\n2 audio/y.WAV\n",
+        "audio/x.WAV": "",
+        "audio/y.WAV": "",
+    },
     "eval": {"ann/a.wav": "", "ann/a.txt": "Go left.", "bob/b.wav": "", "bob/b.txt": "right"},
-}  # fmt: skip
+}
 
 
 def laid_out(folder, files):
