@@ -73,7 +73,7 @@ def test_integer_costs_follow_the_unrounded_weights(build, bits, budget):
         pipeline.scorer.score()
         costs.append(np.frombuffer(requests.costs, np.uint16)[:states] / 64)
     assert costs[0] == pytest.approx(costs[1], abs=0.1)
-    assert np.std(costs[0] - costs[2]) < {4: 0.3, 2: 0.9}[bits] < np.std(costs[2]) / 3
+    assert np.std(costs[0] - costs[2]) < {4: 0.12, 2: 0.35}[bits] * np.std(costs[2])
 
 
 def test_python_kernels_give_the_same_integers_and_float32_the_same_words(build):
