@@ -6,11 +6,15 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from julet.alternatives import settle
 from julet_host.model.grammar import GARBAGE_WORD, Arc, Grammar, Label
+from julet_host.model.lexicon import written_and_spoken
 
 _SILENCE_PHONES = {"sil", "silb", "sile", "sp"}
 _GARBAGE_NATS = 1000.0  # for each token, more than any weight of a grammar
 _WANDERING_WORDS = 100  # after these, a random sentence takes the shortest way to its end
+
+_Paths = dict[int, tuple[float, tuple[Label, ...]]]  # the cheapest to each state
 
 
 class Parse(NamedTuple):
@@ -21,16 +25,26 @@ class Parse(NamedTuple):
 
 def slots_of(labels: Iterable[Label]) -> dict[str, str]:
     """The slots that the decoder gives for these words."""
+    return slots_and_alternatives(labels)[0]
+
+
+def slots_and_alternatives(labels: Iterable[Label]) -> tuple[dict[str, str], dict[str, list[str]]]:
     slots: dict[str, str] = {}
     for label in labels:
         for slot, append, text in label.edits:
             slots[slot] = slots.get(slot, "") + text if append else text
-    return slots
+    return slots, settle(slots)
 
 
 def is_silent(grammar: Grammar, word: str) -> bool:
     phones = {phone.lower() for entry in grammar.lexicon.get(word, ()) for phone in entry.phones}
     return bool(phones) and phones <= _SILENCE_PHONES
+
+
+def ways_to_type(label: Label, spelling: str) -> list[list[str]]:
+    """A word as it is written, and as it is said if that is in other words."""
+    spoken = written_and_spoken(label.word)[1].replace(".", "")
+    return [tokens for text in (spelling, spoken) if (tokens := text.casefold().split())]
 
 
 def parse_sentence(grammar: Grammar, tokens: Sequence[str], token_of: Callable[[Label], str] | None = None) -> Parse:
@@ -40,25 +54,21 @@ def parse_sentence(grammar: Grammar, tokens: Sequence[str], token_of: Callable[[
     """
     spell = token_of or (lambda label: grammar.spelling(label.word))
     silent = {word for word in grammar.lexicon if is_silent(grammar, word) or not grammar.spelling(word)}
-    paths: dict[int, tuple[float, tuple[Label, ...]]] = {0: (0.0, ())}
-    for matched, token in enumerate([*tokens, None]):
+    folded = [token.casefold() for token in tokens]
+    reached: list[_Paths] = [{0: (0.0, ())}, *({} for _ in tokens)]  # after each number of tokens
+    for at, paths in enumerate(reached):
         _skip_silence(grammar, paths, silent)
-        if token is None:
-            break
-        longer: dict[int, tuple[float, tuple[Label, ...]]] = {}
-        for state, (cost, labels) in paths.items():
-            steps = [
-                (arc.target, arc.cost + _GARBAGE_NATS * (arc.label.word == GARBAGE_WORD), (arc.label,))
-                for arc in grammar.arcs[state]
-                if arc.label.word == GARBAGE_WORD or spell(arc.label).casefold() == token.casefold()
-            ]
-            in_garbage = labels and labels[-1].word == GARBAGE_WORD
-            for target, step_cost, passed in [*steps, (state, _GARBAGE_NATS, ())] if in_garbage else steps:
-                if target not in longer or cost + step_cost < longer[target][0]:
-                    longer[target] = (cost + step_cost, (*labels, *passed))
-        if not longer:
-            return Parse(None, matched)
-        paths = longer
+        for state, (cost, labels) in paths.items() if at < len(tokens) else ():
+            if labels and labels[-1].word == GARBAGE_WORD:
+                _offer(reached[at + 1], state, cost + _GARBAGE_NATS, labels)
+            for label, target, arc_cost in grammar.arcs[state]:
+                if label.word == GARBAGE_WORD:
+                    _offer(reached[at + 1], target, cost + arc_cost + _GARBAGE_NATS, (*labels, label))
+                for way in ways_to_type(label, spell(label)):
+                    if way == folded[at : at + len(way)]:
+                        _offer(reached[at + len(way)], target, cost + arc_cost, (*labels, label))
+    if not paths:
+        return Parse(None, max(at for at, some in enumerate(reached) if some))
     endings = [
         (cost + grammar.finals[state], labels) for state, (cost, labels) in paths.items() if state in grammar.finals
     ]
@@ -68,7 +78,12 @@ def parse_sentence(grammar: Grammar, tokens: Sequence[str], token_of: Callable[[
     return Parse(labels, len(tokens), cost)
 
 
-def _skip_silence(grammar: Grammar, paths: dict[int, tuple[float, tuple[Label, ...]]], silent: set[str]) -> None:
+def _offer(paths: _Paths, state: int, cost: float, labels: tuple[Label, ...]) -> None:
+    if state not in paths or cost < paths[state][0]:
+        paths[state] = cost, labels
+
+
+def _skip_silence(grammar: Grammar, paths: _Paths, silent: set[str]) -> None:
     pending = deque(paths if silent else ())
     while pending:
         state = pending.popleft()

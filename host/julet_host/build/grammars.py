@@ -10,6 +10,7 @@ from julet_host.build.known_words import with_known_words
 from julet_host.build.lexicon import corrected, dictionary_lines, missing_words_error, pronounce
 from julet_host.build.model import ModelOptions, lexicon_of
 from julet_host.build.option import Options, option
+from julet_host.compile.grammar.spoken_graph import MAX_WORD_PHONES
 from julet_host.errors import InputError, Place
 from julet_host.formats.atomic import write_file
 from julet_host.formats.grammar import read_grammar
@@ -81,6 +82,14 @@ def _sayable(grammar: Grammar, lexicon: Lexicon, model: AcousticModel) -> Gramma
     return without_words(grammar, lacking, next(iter(lacking.values())))
 
 
+def _refuse_long_words(lexicon: Lexicon) -> None:
+    for word, ways in lexicon.items():
+        for way in ways:
+            if len(way.phones) > MAX_WORD_PHONES:
+                reason = f"'{word}' has more than {MAX_WORD_PHONES} phones, the limit; split it into words"
+                raise InputError(reason, way.place)
+
+
 def _warn_of_homophones(names: list[Name], lexicon: Lexicon) -> None:
     first_with: dict[object, Name] = {}
     rows = []
@@ -109,6 +118,7 @@ def with_lexicons(
         own = pronounce(own_places, model, [], corrected(grammar.lexicon, model, options.dict, options.encoding))
         grammar = _sayable(grammar, common | own, model)
         lexicon = {word: own.get(word) or common[word] for word in grammar.places}
+        _refuse_long_words(lexicon)
         _warn_of_homophones(grammar.names, lexicon)
         opened = {key: with_known_words(each, lexicon, model, options) for key, each in grammar.open_lists.items()}
         lexicon |= {key: [Pronunciation((key,))] for key in opened}

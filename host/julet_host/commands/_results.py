@@ -37,6 +37,8 @@ def print_result(file: str | Path, result: dict[str, Any], args: argparse.Namesp
         return
     place = f"{file} {result['start']:.2f}-{result['end']:.2f}" if args.split else file
     print(f"{place}: {_heard(result)}{' (cut: too long)' * result['cut']}", flush=True)
+    for slot, values in result.get("alternatives", {}).items():
+        print(f"  {slot} may be: {' | '.join(values)}")
     for other in result.get("others", []):
         print(f"  {other['grammar'] or 'also'}: {_heard(other)}")
     for rank, sentence in enumerate(result.get("nbest", []), 1):

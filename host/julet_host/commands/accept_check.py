@@ -1,6 +1,6 @@
 """Say whether a grammar accepts each sentence on standard input, and with which slots.
 
-Letter case does not matter, and silence words such as <s> may be left out.
+Letter case does not matter, and silence words such as <s> may be left out. 34th may be typed as thirty fourth.
 
     echo "tune to ninety eight point one" | julet accept-check navigation.jsgf
 """
@@ -9,9 +9,8 @@ import argparse
 import json
 import sys
 
-from julet_host.automata.sentences import Parse, parse_sentence, slots_of
+from julet_host.automata.sentences import Parse, parse_sentence, slots_and_alternatives, ways_to_type
 from julet_host.commands import _grammar_options
-from julet_host.formats.grammar import read_grammar
 from julet_host.formats.text import MAX_LINE_CHARACTERS, to_text
 from julet_host.model.grammar import Grammar
 
@@ -21,18 +20,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    grammar = read_grammar(args.source, args.encoding, args.short_pause)
+    grammar = _grammar_options.grammar_from(args)
     if args.verbose:
         print(_grammar_options.size_line(grammar), file=sys.stderr)
     spell = _grammar_options.speller(grammar, args)
-    vocabulary = {spell(arc.label).casefold() for arcs in grammar.arcs for arc in arcs}
+    vocabulary = {way[0] for arcs in grammar.arcs for arc in arcs for way in ways_to_type(arc.label, spell(arc.label))}
     while content := _next_input():
         for line in to_text(content, "standard input", args.encoding).splitlines():
             if tokens := line.split():
                 parse = parse_sentence(grammar, tokens, spell)
                 rejection = _rejection(parse, tokens, vocabulary)
                 if args.json:
-                    row = {"text": " ".join(tokens), "rejected": rejection, "slots": slots_of(parse.labels or ())}
+                    slots, alternatives = slots_and_alternatives(parse.labels or ())
+                    row = {"text": " ".join(tokens), "rejected": rejection, "slots": slots}
+                    row |= {"alternatives": alternatives} if alternatives else {}
                     print(json.dumps(row, ensure_ascii=False), flush=True)
                 else:
                     print(rejection or _acceptance(grammar, parse), flush=True)
@@ -60,6 +61,7 @@ def _acceptance(grammar: Grammar, parse: Parse) -> str:
     lines = ["wseq: " + " ".join(grammar.spelling(label.word) for label in labels)]
     if any(label.category for label in labels):
         lines.append("cate: " + " ".join(_grammar_options.category_name(grammar, label) for label in labels))
-    if slots := slots_of(labels):
-        lines.append("slots: " + json.dumps(slots, ensure_ascii=False))
+    for title, found in zip(("slots", "alternatives"), slots_and_alternatives(labels), strict=True):
+        if found:
+            lines.append(f"{title}: {json.dumps(found, ensure_ascii=False)}")
     return "\n".join([*lines, "accepted"])

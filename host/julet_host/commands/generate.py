@@ -14,7 +14,6 @@ from itertools import islice
 from julet_host.automata.sentences import random_sentences, slots_of
 from julet_host.commands import _grammar_options
 from julet_host.errors import InputError
-from julet_host.formats.grammar import read_grammar
 from julet_host.formats.ngram import is_ngram, read_ngram
 from julet_host.ngram.sample import sample_sentence
 
@@ -38,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     if is_ngram(args.source):
         _sample_ngram(args)
         return 0
-    grammar = read_grammar(args.source, args.encoding, args.short_pause)
+    grammar = _grammar_options.grammar_from(args)
     if args.verbose:
         print(_grammar_options.size_line(grammar), file=sys.stderr)
     spell = _grammar_options.speller(grammar, args)

@@ -15,13 +15,13 @@ _HEADINGS = {
     role: headings.split()
     for role, headings in {
         "full": "fullname displayname contactname formattedname fn anzeigename 氏名",
-        "name": "name names word words phrase phrases spoken text 単語 名前 表記",
+        "name": "name names nom naam word words phrase phrases spoken text 単語 名前 表記",
         "first": "firstname givenname first forename christianname vorname prénom voornaam nombre nome förnamn 名",
         "middle": "middlename additionalname",
         "last": "lastname familyname surname last nachname familienname nomdefamille achternaam apellido apellidos "
         "cognome sobrenome efternamn 姓",
         "nickname": "nickname spitzname",
-        "thing": "nom naam contact contacts kontakt person title titel titre song track place places street streets "
+        "thing": "contact contacts kontakt person title titel titre song track place places street streets "
         "city destination location station command commands label item artist album",
         "company": "company organization organisation organizationname organization1name firma",
         "value": "value id code output displayas",
@@ -109,10 +109,10 @@ def _heading_row(rows: list[Row], is_csv: bool) -> int | None:
 
 
 def _name_columns(found: dict[str, list[int]]) -> list[list[int]]:
-    plain = (found["name"] or found["thing"])[:1]
     first, last = found["first"][:1], found["last"][:1]
+    plain = (found["name"] or ([] if first or last else found["thing"]))[:1]
     if first and last:
-        choices = [found["full"][:1], found["name"][:1], first + last]
+        choices = [found["full"][:1], plain, first + last]
     else:  # beside a first name or a surname, "name" is the other one
         choices = [found["full"][:1], first + plain + last]
     return [choice for choice in (*choices, found["nickname"][:1], found["company"][:1]) if choice]

@@ -7,7 +7,7 @@ from pathlib import Path
 from julet.alternatives import as_one_value
 from julet_host.errors import InputError, warn
 from julet_host.formats.list_columns import Entry, looks_like_csv, role_of, table_entries, warn_of_rows
-from julet_host.formats.phrase_lists import foreign_entries, refuse_templates
+from julet_host.formats.phrase_lists import foreign_entries, without_templates
 from julet_host.formats.table import Row, is_csv, table_rows
 from julet_host.formats.text import read_text
 from julet_host.formats.vcard import is_vcard, vcard_entries
@@ -50,16 +50,14 @@ def special_entries(text: str, path: Path) -> list[Entry] | None:
     if is_vcard(text):
         return vcard_entries(text, path)
     entries = None if is_csv(path) else foreign_entries(text, path)
-    refuse_templates(entries or [])
-    return entries
+    return entries and without_templates(entries)
 
 
 def list_entries(text: str, path: Path) -> list[Entry]:
     entries = special_entries(text, path)
-    if entries is None:
-        entries = _table_entries(text, path)
-        refuse_templates([] if is_csv(path) else entries)
-    return entries
+    if entries is not None:
+        return entries
+    return _table_entries(text, path) if is_csv(path) else without_templates(_table_entries(text, path))
 
 
 def _merged(entries: list[tuple[Entry, list[str]]]) -> list[Name]:

@@ -10,6 +10,7 @@ from julet_host.formats.list_columns import Entry, warn_of_rows
 from julet_host.formats.text import numbered_lines
 
 _MOST_PHRASES = 1000  # from one line of Rhasspy's
+_TELLING_SHARE = 0.1  # of a list's lines; fewer in another's syntax are only odd names
 _USE_JSGF = "write it as JSGF, and give that with --grammar"
 _USE_LINES = "write its phrases one a line"
 _REFUSED = [
@@ -31,11 +32,12 @@ _REFUSED = [
 ]
 _KEYPHRASE = re.compile(r"(.*?)\s*/[-+\d.eE]*\d/")  # PocketSphinx
 _BOOSTED = re.compile(r"(.*?)(?:\s+:\d[\d.]*|:-?\d+\.\d+)")  # sherpa-onnx and Deepgram
-_NUMBERED = re.compile(r"(\d+),([A-Z][A-Z' ]+)(?:,[A-Za-z# ]*)?")  # Espressif's MultiNet
-_SUBSTITUTED = re.compile(r"\):|\([^()]*\|[^()]*\)|^(?:\S+ )*[^\s:]*[^\W\d]:(?:[^\s:/]+|\([^()]*\))$")  # Rhasspy
+_NUMBERED = re.compile(r"\d+,[A-Za-z][A-Za-z' ]+(,[A-Za-z# ]*)?")  # Espressif's MultiNet
+_SUBSTITUTED = re.compile(r"\):|\([^()]*\|[^()]*\)|^(?:\S+ )*[^\sA-Z:]*[a-z]:(?:[^\s:/]+|\([^()]*\))$")  # Rhasspy
+_UNMISTAKABLE = re.compile(r"^\(.*\):\S|/1e-?\d+/$")
 _WHOLE_SUBSTITUTED = re.compile(r"(\((?:[^():]|\([^():]*\))*\)):(?:\(([^()]*)\)|(\S*))")
 _GROUP = re.compile(r"\(([^()\[\]]*)\)|\[([^()\[\]]*)\]")
-_TEMPLATE = re.compile(r"<[a-z_][\w.]*>|\$[a-z_]\w*|\{[\w:]+\}|(?<!\S)-?\d+\.\.\d+", re.IGNORECASE)
+_TEMPLATE = re.compile(r"<[A-Za-z_][\w.]*>|(?<![^\s(])\$[a-z_]\w*|\{[\w:|]+\}|(?<![^\s(])-?\d+\.\.\d+")
 _SENTENCE_MARK = re.compile(r"</?s>")
 
 _Reader = Callable[[str, Place], Iterator[Entry]]
@@ -93,6 +95,7 @@ def _kind(lines: list[tuple[Place, str]]) -> tuple[Place, str, _Reader] | None:
     """Where a list shows whose it is, what to tell the user, and the reader of its lines."""
     if lines and all(_NUMBERED.fullmatch(line) for _, line in lines):
         return lines[0][0], "Espressif's commands: each id is the value, and the phonemes are not used", _multinet
+    is_marked = any(_UNMISTAKABLE.search(line) for _, line in lines)
     for shows, what, reader in (
         (_KEYPHRASE.fullmatch, "PocketSphinx keyphrases, without their thresholds", _without(_KEYPHRASE)),
         (_BOOSTED.fullmatch, "hotwords, without their boosts", _without(_BOOSTED)),
@@ -100,8 +103,9 @@ def _kind(lines: list[tuple[Place, str]]) -> tuple[Place, str, _Reader] | None:
         (re.compile(r"[^\\]+\\+[a-z][a-z ]+").fullmatch, "Dragon's words, as `value\\spoken`", _dragon),
         (re.compile(r"<s>.*</s>").match, "Sphinx sentences, without <s> and </s>", _sentence),
     ):
-        if place := next((place for place, line in lines if "\t" not in line and shows(line)), None):
-            return place, what, reader
+        places = [place for place, line in lines if "\t" not in line and shows(line)]
+        if places and (len(places) >= _TELLING_SHARE * len(lines) or is_marked):
+            return places[0], what, reader
     return None
 
 
@@ -138,9 +142,10 @@ def foreign_entries(text: str, path: Path) -> list[Entry] | None:
     return [entry for place, line in lines for entry in kind[2](line, place)]
 
 
-def refuse_templates(entries: list[Entry]) -> None:
-    for entry in entries:
-        if found := _TEMPLATE.search(entry.text):
-            what = f"`{found[0]}` is a rule, slot or range, as in Rhasspy's or Alexa's templates"
-            if found[0][0] != "$" or found[0][1].islower():
-                raise InputError(f"{what}, and nobody could say it; {_USE_JSGF}", entry.place)
+def without_templates(entries: list[Entry]) -> list[Entry]:
+    templates = [(entry.place, entry.text) for entry in entries if _TEMPLATE.search(entry.text)]
+    what = "a rule, slot or range, as in Rhasspy's or Alexa's templates, which nobody could say"
+    if templates and len(templates) >= _TELLING_SHARE * len(entries):
+        raise InputError(f"this line has {what}; {_USE_JSGF}", templates[0][0])
+    warn_of_rows(f"left out, for having {what}", templates)
+    return [entry for entry in entries if not _TEMPLATE.search(entry.text)]

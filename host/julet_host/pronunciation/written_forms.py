@@ -132,7 +132,7 @@ def _readings_in_name(words: list[str], at: int) -> list[str]:
         return []
     ways = list(ABBREVIATIONS.get(word, ()))
     stands_out = written.isupper() and not "".join(words).isupper()
-    if word in COMPASS and (at == 0 or any(other.lower() in _IN_ADDRESSES or other[0].isdigit() for other in words)):
+    if word in COMPASS and (at == 0 or any(other.lower() in _IN_ADDRESSES or not other.isalpha() for other in words)):
         ways += COMPASS[word]
     if word in ROMAN and at and (stands_out or (len(word) > 1 and "l" not in word)) and word != "l":
         ways += roman_readings(word)
