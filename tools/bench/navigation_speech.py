@@ -99,7 +99,7 @@ def _commands(chance: random.Random) -> Iterator[Label]:
         slots = slots_of(labels)
         if slots["intent"] != "call" or "number" not in slots or len(slots["number"]) in _DIAL_LENGTHS:
             by_intent[slots["intent"]].append({"text": " ".join(label.word for label in labels), "slots": slots})
-    for intent in cycle([intent for intent in sorted(by_intent) for _ in range(_SHARES.get(intent, 1))]):
+    for intent in cycle([name for name in sorted(by_intent) for _ in range(_SHARES.get(name, 1))]):
         yield chance.choice(by_intent[intent]) | {"kind": "command"}
 
 

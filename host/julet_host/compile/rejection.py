@@ -4,8 +4,9 @@ import numpy as np
 
 from julet.labels import SEPARATOR
 from julet_host.compile.scorer.gaussian_tables import GaussianTables
+from julet_host.compile.scorer.interface import CompiledStates
 from julet_host.compile.scorer.mixture_set import MAX_GAUSSIANS, Gatherer
-from julet_host.compile.settings import RejectionSettings
+from julet_host.compile.settings import RejectionSettings, Settings
 from julet_host.errors import InputError
 from julet_host.image.writer import Arena, Part
 from julet_host.model.acoustic import AcousticModel
@@ -39,7 +40,7 @@ def _unwanted_classes(settings: RejectionSettings) -> bytes:
     return SEPARATOR.join(name if name in settings.gmm_reject else "" for name in names).encode()
 
 
-def rejection_parts(model: AcousticModel, settings: RejectionSettings, scorer: str = "gmm") -> dict[str, Part]:
+def rejection_parts(model: AcousticModel, settings: RejectionSettings) -> dict[str, Part]:
     if 0 < settings.reject_longer_ms < settings.reject_shorter_ms:
         raise InputError("--reject-longer-ms is below --reject-shorter-ms, so everything would be rejected; swap them")
     frames_per_ms = model.features.sample_rate / model.features.shift_samples / 1000
@@ -51,3 +52,7 @@ def rejection_parts(model: AcousticModel, settings: RejectionSettings, scorer: s
         "unwanted_classes": _unwanted_classes(settings),
     }
     return {"judge": judge, **(_classifier_parts(settings.gmm, model) if settings.gmm else {})}
+
+
+def judging_parts(model: AcousticModel, settings: Settings, states: CompiledStates) -> dict[str, Part]:
+    return rejection_parts(model, settings.rejection)
