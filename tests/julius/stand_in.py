@@ -1,7 +1,9 @@
 """Runs `julet julius` as its users do. Servers listen on loopback, on ports that the system picks."""
 
+import contextlib
 import os
 import re
+import select
 import socket
 import struct
 import subprocess
@@ -16,7 +18,7 @@ from julet_host.formats.audio import read_audio
 
 ROOT = Path(__file__).resolve().parents[2]
 FIND_FUEL = ROOT / "models_bin/clips/find-fuel.flac"
-PATIENCE_S = 60
+IDLE_S = 15
 
 
 def speech(path, pause_s=0.0):
@@ -58,10 +60,36 @@ def start(*options, **streams):
     )
 
 
+def _activity(process):
+    """Whether some thread is running or waiting for a processor, and the processor time so far."""
+    with contextlib.suppress(OSError):
+        threads = [
+            path.read_text().rpartition(")")[2].split() for path in Path(f"/proc/{process.pid}/task").glob("*/stat")
+        ]
+        return any(fields[0] in "RD" for fields in threads), sum(int(fields[11]) for fields in threads)
+    return False, 0
+
+
+def wait_for(process, poll):
+    """The first true value of `poll(seconds)`. A busy machine may take any time: only an idle process has hung."""
+    idle_s, spent = 0, None
+    while not (event := poll(1)):
+        before, (is_busy, spent) = spent, _activity(process)
+        idle_s = 0 if is_busy or spent != before else idle_s + 1
+        assert idle_s < IDLE_S, "julet julius has stopped working, and the event has not come"
+    return event
+
+
+def receive(process, connection, count=1 << 16):
+    wait_for(process, lambda seconds: select.select([connection], [], [], seconds)[0])
+    return connection.recv(count)
+
+
 class Client:
-    def __init__(self, port):
-        self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE_S)
-        self._lines = self.socket.makefile(encoding="utf-8")
+    def __init__(self, process, port):
+        self.socket = socket.create_connection(("127.0.0.1", port))
+        self._process = process
+        self._unread = b""
         self.seen = []
 
     def send(self, *lines):
@@ -69,16 +97,15 @@ class Client:
 
     def next(self, *tags):
         """The next message with one of these tags. Every message on the way must be well-formed XML."""
-        block = ""
-        for line in self._lines:
-            if line != ".\n":
-                block += line
-                continue
+        while True:
+            while b"\n.\n" not in self._unread:
+                if not (more := receive(self._process, self.socket)):
+                    raise EOFError
+                self._unread += more
+            block, _, self._unread = self._unread.partition(b"\n.\n")
             self.seen.append(ElementTree.fromstring(block))
             if self.seen[-1].tag in tags:
                 return self.seen[-1]
-            block = ""
-        raise EOFError
 
     def ask(self, tag, *lines):
         self.send(*lines)
@@ -92,7 +119,6 @@ class Client:
         return " ".join(word.get("WORD") for word in self.next("RECOGOUT", "RECOGFAIL", "REJECTED").iter("WHYPO"))
 
     def close(self):
-        self._lines.close()
         self.socket.close()
 
 
@@ -109,13 +135,27 @@ class Server:
         self._opened = []
 
     def client(self):
-        self._opened.append(Client(self.port))
+        self._opened.append(Client(self.process, self.port))
         return self._opened[-1]
 
     def microphone(self):
         port = int(re.search(r"adinnet is listening on 127.0.0.1:(\d+)", self.log)[1])
-        self._opened.append(socket.create_connection(("127.0.0.1", port), PATIENCE_S))
+        self._opened.append(socket.create_connection(("127.0.0.1", port)))
         return self._opened[-1]
+
+    def receive(self, connection, count):
+        return receive(self.process, connection, count)
+
+    def is_closed(self, connection):
+        with contextlib.suppress(ConnectionError):
+            while receive(self.process, connection):
+                pass
+        return True
+
+    def exit_status(self):
+        wait_for(self.process, lambda seconds: select.select([self.process.stdout], [], [], seconds)[0])
+        self.log += self.process.stdout.read()
+        return self.process.wait()
 
     def stop(self):
         self.process.kill()

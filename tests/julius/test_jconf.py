@@ -3,8 +3,8 @@ import pytest
 from julet_host.errors import InputError
 from julet_host.julius.build_options import build_options
 from julet_host.julius.jconf import MAX_JCONF_FILES, parse_options
-from julet_host.julius.options import OPTIONS, options_table
-from tests.julius.stand_in import ROOT, julius
+from julet_host.julius.options import ALIASES, OPTIONS
+from tests.julius.stand_in import julius
 
 
 def parsed(folder, text, *more):
@@ -35,7 +35,7 @@ def test_encoding_and_line_ends_change_nothing(tmp_path, encoding):
 
 
 def test_sections_pair_models_by_name_or_number(tmp_path):
-    text = "-AM a -h a -AM b -h b -LM x -w x -LM y -w y -SR one b x -b 1 -SR two 0 y -b 2 -GLOBAL -input mic"
+    text = "-AM a -h a -AM b -h b -LM x -w x -LM y -w y -SR one b x -b 1 -SR two 1 y -b 2 -GLOBAL -input mic"
     config = parsed(tmp_path, text)
     pairs = [(am.name, lm.name, search.name, search.text("-b")) for _, am, lm, search in config.processes()]
     assert pairs == [("b", "x", "one", "1"), ("a", "y", "two", "2")]
@@ -77,7 +77,7 @@ def test_options_become_build_settings():
     assert (grammar.sample_rate, grammar.high_hz, grammar.low_hz, grammar.raw_energy) == (8000, None, 64, False)
     assert (round(grammar.word_penalty, 2), grammar.max_active, grammar.pruning) == (4.61, 50, "safe")
     ngram = flags(*"-nlr a -nrl b -v c -lmp2 9 1 -lmp 7 -3 -1pass".split())
-    assert (ngram.lm.name, ngram.backward_lm.name, ngram.dict[0].name, ngram.passes) == ("a", "b", "c", 1)
+    assert (ngram.lm.name, ngram.backward_lm.name, ngram.passes, ngram.scorer) == ("a", "b", 1, "gmm")
     assert (ngram.lm_weight, ngram.word_penalty) == (9, 0)
     with pytest.raises(InputError, match=r"^-smpFreq 5: 5 is not between"):
         flags("-smpFreq", "5")
@@ -86,7 +86,7 @@ def test_options_become_build_settings():
 @pytest.mark.parametrize("language_model", [[], ["-nlr", "x"]])
 def test_every_supported_option_is_a_valid_build(language_model):
     examples = {"N": "20", "X": "1.0", "FROM": "SJIS", "TO": "utf8", "METHOD": "beam"}
-    special = {"-smpFreq": ["8000"], "-smpPeriod": ["625"]}
+    special = {"-smpFreq": ["8000"], "-smpPeriod": ["625"], "-force_realtime": ["on"]}
     arguments = list(language_model)
     for name, option in OPTIONS.items():
         if option.support == "supported" and name not in ("-C", "-SR", "-d", "-nlr", "-nrl"):
@@ -104,6 +104,26 @@ def test_other_peoples_jconf_files(shared, name, folder):
     assert {"-iwcd1", "-iwsp", "-penalty2"} <= set(config.without_effect())
 
 
-def test_manual_and_help_hold_the_same_table(capsys):
-    assert options_table() in (ROOT / "docs/julius.md").read_text()
-    assert options_table() in julius(capsys, "-help").out
+def test_help_lists_every_option(capsys):
+    text = julius(capsys, "-help").out
+    assert [name for name in [*OPTIONS, *ALIASES] if f"`{name}`" not in text] == []
+
+
+def test_rarer_options_and_older_names_of_julius():
+    options = flags(*"-hipass 7000 -lopass 100 -sp pau -hgs g -booknum 9 -vtln 1.1 0 9 -novtln -tmix -discount".split())
+    assert (options.high_hz, options.low_hz, options.pause_phone) == (7000, 100, "pau")
+    assert (options.gshmm.name, options.gms_states, options.warp) == ("g", 9, None)
+    assert flags(*"-nlr a -wb 7 -cmthres2 1 -kanji sjis".split()).word_envelope == 7
+    general, am, _, search = parse_options("[AM] a [LM] b [SR] c a b -force_realtime on".split()).processes()[0]
+    assert (am.name, search.name, general.switch("-realtime", "-norealtime")) == ("a", "c", True)
+
+
+def test_a_later_option_undoes_an_earlier_one():
+    ngram = flags(*"-nrl a -d b".split())
+    assert (ngram.lm.name, ngram.backward_lm) == ("b", None)
+    _, _, lm, search = parse_options("-dfa a -v b -nogram -gram c -inactive -active".split()).processes()[0]
+    assert [given.name for given in lm.given + search.given] == ["-nogram", "-gram", "-active"]
+
+
+def test_the_analysis_of_a_gmm_does_not_become_the_models():
+    assert flags(*"-fbank 20 -AM_GMM -fbank 30".split()).channels == 20

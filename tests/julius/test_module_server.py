@@ -1,17 +1,28 @@
 import contextlib
+import queue
+import re
 import shutil
 import socket
 import struct
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
+import numpy as np
 import pyjulius3
 import pytest
 
 from julet_host.julius import module_server
 from julet_host.julius.adinnet import MAX_PACKET_BYTES
-from julet_host.julius.module_events import element
+from julet_host.julius.engine import Engine
+from julet_host.julius.inputs import END, source_of
+from julet_host.julius.jconf import parse_options
+from julet_host.julius.module_commands import Commands
+from julet_host.julius.module_events import ModuleEvents, element
+from julet_host.julius.outcome import Interpreter
+from julet_host.julius.process import Process
+from julet_host.plugins import Plugins
 from tests.command_line import ZOOM_IN
-from tests.julius.stand_in import FIND_FUEL, PATIENCE_S, file_options, julius, say, speech
+from tests.julius.stand_in import FIND_FUEL, file_options, julius, say, speech, wait_for
 
 ZOOM = "<s> zoom in </s>"
 FUEL = "3 [gas&<oil>] G AE S S T EY SH AH N"
@@ -22,32 +33,29 @@ def upload(command, prefix, *more_words):
     return command, *dfa, "DFAEND", *words, *more_words, "DICEND"
 
 
-def is_closed(connection):
-    with contextlib.suppress(ConnectionError):
-        while connection.recv(1 << 16):
-            pass
-    return True
-
-
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")  # its reader, as it disconnects
 def test_pyjulius3_hears_sentences_and_adds_a_grammar(serve, kit):
-    server = serve("-gram", kit / "zoom")
+    server = serve("-gram", kit / "zoom", "-cutsilence")
     client = pyjulius3.Client("127.0.0.1", server.port)
     client.daemon = True
     client.connect()
     client.start()
 
-    def wait_for(test):
-        return next(filter(test, iter(lambda: client.results.get(timeout=PATIENCE_S), None)))
+    def poll(seconds):
+        with contextlib.suppress(queue.Empty):
+            return [client.results.get(timeout=seconds)]
+
+    def next_with(test):
+        return next(filter(test, iter(lambda: wait_for(server.process, poll)[0], None)))
 
     def words():
-        return [word.word.decode() for word in wait_for(lambda item: isinstance(item, pyjulius3.Sentence)).words]
+        return [word.word.decode() for word in next_with(lambda item: isinstance(item, pyjulius3.Sentence)).words]
 
     microphone = server.microphone()
     say(microphone, speech(ZOOM_IN, 1.5), ends=False)
     assert words() == ["zoom", "in"]
     client.send("\n".join(upload("ADDGRAM find", kit / "find", FUEL)) + "\n")
-    wait_for(lambda item: item.tag == "GRAMINFO")
+    next_with(lambda item: item.tag == "GRAMINFO")
     say(microphone, speech(FIND_FUEL))
     assert words() == ["find", "gas&<oil>"]
     say(microphone, speech(ZOOM_IN))
@@ -56,7 +64,7 @@ def test_pyjulius3_hears_sentences_and_adds_a_grammar(serve, kit):
 
 
 def test_events_pause_terminate_and_die(serve, kit):
-    server = serve("-gram", kit / "zoom", "-walign", "-lattice")
+    server = serve("-gram", kit / "zoom", "-walign", "-lattice", "-cutsilence")
     client, microphone = server.client(), server.microphone()
     say(microphone, speech(ZOOM_IN, 1.5))
     assert client.sentence() == ZOOM
@@ -76,9 +84,9 @@ def test_events_pause_terminate_and_die(serve, kit):
     say(microphone, speech(ZOOM_IN, 0.3)[14000:])
     assert client.sentence() == ZOOM
     client.next("STOPPROC")
-    assert (client.status(), microphone.recv(5)) == ("SLEEP", b"\1\0\0\0" + b"0")
+    assert (client.status(), server.receive(microphone, 5)) == ("SLEEP", b"\1\0\0\0" + b"0")
     client.ask("STARTPROC", "RESUME")
-    assert microphone.recv(5) == b"\1\0\0\0" + b"1"
+    assert server.receive(microphone, 5) == b"\1\0\0\0" + b"1"
 
     say(microphone, speech(ZOOM_IN, 0.3)[:14000], ends=False)
     client.next("STARTRECOG")
@@ -86,7 +94,7 @@ def test_events_pause_terminate_and_die(serve, kit):
     assert client.status() == "SLEEP"
     assert client.ask("ENGINEINFO", "VERSION").get("TYPE") == "julet"
     assert client.ask("SYSINFO", "DIE").get("PROCESS") == "ERREXIT"
-    assert server.process.wait(PATIENCE_S) == 0
+    assert server.exit_status() == 0
 
 
 def test_grammars_and_words_change_while_it_runs(serve, kit):
@@ -139,7 +147,7 @@ def test_processes_are_listed_switched_added_and_deleted(serve, kit, tmp_path):
     added = tmp_path / "more.jconf"
     assert client.ask("RECOGPROCESS", "ADDPROCESS", added).get("REASON") == "FAILED TO REGISTER"
     added.write_text(f"-gram {kit}/zoom")
-    assert client.ask("RECOGPROCESS", "ADDPROCESS", added)[0].get("ID") == "2"
+    assert client.ask("RECOGPROCESS", "ADDPROCESS", added)[0].get("ID") == "3"
     assert client.ask("RECOGPROCESS", "DELPROCESS", "second").get("INFO") == "DELETE"
     assert client.next("RECOGPROCESS")[0].get("NAME") == "first"
     assert heard_by(1) == [(ZOOM, str(added))]
@@ -152,7 +160,7 @@ def test_clients_that_vanish_stall_or_send_too_much(serve, kit):
     vanishing.close()
     stalling.socket.sendall(b"ADDGRAM slow\n0 1")
     long_line.socket.sendall(b"x" * (module_server.MAX_LINE_BYTES + 1))
-    assert is_closed(long_line.socket)
+    assert server.is_closed(long_line.socket)
     client.socket.sendall(b"\xff\x00<NO>\n")
     assert "unknown command" in client.next("WARN").get("MESSAGE")
     assert client.ask("GRAMMAR", "ADDGRAM", "junk", "DFAEND", "DICEND").get("REASON") == "WRONG DATA"
@@ -160,7 +168,7 @@ def test_clients_that_vanish_stall_or_send_too_much(serve, kit):
     for length in MAX_PACKET_BYTES + 2, 3:
         microphone = server.microphone()
         microphone.sendall(struct.pack("<i", length))
-        assert is_closed(microphone)
+        assert server.is_closed(microphone)
     server.microphone().sendall(struct.pack("<i", 1000) + b"\0\0")  # and then stalls
     microphone = server.microphone()
     say(microphone, speech(ZOOM_IN, 0.2), ends=False)
@@ -211,3 +219,48 @@ def test_port_in_use_is_one_message(capsys):
 
 def test_no_word_can_break_the_xml():
     assert ElementTree.fromstring(element("W", WORD="<a href='x'>\"&\n.\n\0")).get("WORD") == "<a href='x'>\"& .  "
+
+
+def test_each_end_marked_segment_gets_one_result_and_a_change_of_grammar_a_listen(serve, kit):
+    server = serve("-gram", f"{kit}/zoom,{kit}/find")
+    client, microphone = server.client(), server.microphone()
+    zoom, quiet = speech(ZOOM_IN), speech(ZOOM_IN, 1.2)[:19200]
+    for segment in quiet[:0], quiet[:8000], np.concatenate([zoom, quiet, zoom]), zoom:
+        say(microphone, segment)
+    results = [client.next("RECOGOUT", "RECOGFAIL", "REJECTED") for _ in range(4)]
+    assert [result.tag for result in results] == ["RECOGFAIL", "RECOGFAIL", "RECOGOUT", "RECOGOUT"]
+    lengths = [int(event.get("MSEC")) for event in client.seen if event.tag == "INPUTPARAM"]
+    assert lengths == pytest.approx([0, 500, len(zoom) / 8 + 1200, len(zoom) / 16], abs=1)
+    client.status()
+    assert client.ask("INPUT", "DEACTIVATEGRAM", 0).get("STATUS") == "LISTEN"
+    assert [line.split() for line in client.ask("GRAMINFO", "GRAMINFO").text.strip().splitlines()] == [
+        '# 1: [active ] 5 words, 4 categories, 5 nodes "zoom"'.split(),
+        '# 0: [inactive ] 5 words, 4 categories, 5 nodes "find"'.split(),
+        "Global: 10 words, 8 categories, 10 nodes".split(),
+    ]
+
+
+def test_a_fault_costs_one_result_or_answer_and_not_the_server(kit, monkeypatch, capsys):
+    def fault(*_):
+        raise KeyError("unforeseen")
+
+    config = parse_options(["-gram", str(kit / "zoom"), "-input", "adinnet"])
+    engine = Engine([Process(config.processes()[0], False, Plugins())], source_of(config.general), Plugins())
+    engine.is_server, sent = True, []
+    engine.outputs.append(ModuleEvents(sent.append, "W"))
+    commands = Commands(engine)
+
+    def inputs():
+        with monkeypatch.context() as patch:
+            patch.setattr(Interpreter, "outcome", fault)
+            patch.setattr(Process, "set_grammars", fault)
+            yield from (speech(ZOOM_IN), END)
+            while "<RECOGFAIL/>" not in sent:
+                engine.inbox.call(lambda: None)
+            request = module_server.Request("DELGRAM", "0", b"")
+            engine.inbox.call(lambda: commands.execute(SimpleNamespace(send=sent.append), request))
+        yield from (speech(ZOOM_IN), END)
+
+    engine.inbox.fill_from(inputs())
+    assert engine.run() == 0 and capsys.readouterr().err.count("KeyError: 'unforeseen'") == 2
+    assert re.findall("RECOGFAIL|ERROR|<RECOGOUT", "".join(sent)) == ["RECOGFAIL", "ERROR", "<RECOGOUT"]

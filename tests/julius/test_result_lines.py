@@ -16,7 +16,7 @@ from julet_host.formats.ngram import write_arpa
 from julet_host.ngram.train import train
 from julet_host.train.extract import extract_features, make_front_end
 from tests.command_line import ZOOM_IN
-from tests.julius.stand_in import FIND_FUEL, PATIENCE_S, file_options, julius, speech, start, values
+from tests.julius.stand_in import FIND_FUEL, file_options, julius, speech, start, values
 
 SPAN = re.compile(r"^\[ *(\d+) +(\d+)\] +(\S+)  (.*)$", re.MULTILINE)
 
@@ -89,7 +89,7 @@ def test_bad_file_is_reported_and_the_rest_recognised(capsys, kit, tmp_path):
     out, err = julius(capsys, "-gram", kit / "zoom", *files, status=1)
     assert values(out, "sentence1") == ["<s> zoom in </s>"] * 3
     assert len(set(values(out, "score1"))) == 1
-    assert out.count("<input rejected by decoder (silence input result)>") == 1
+    assert out.count("<search failed>") == 1
     assert "gone.wav: cannot read it" in err and "it is a list of audio files" in err
     assert "it is an audio file" in julius(capsys, "-gram", kit / "zoom", "-filelist", ZOOM_IN, status=1).err
 
@@ -134,21 +134,22 @@ def test_several_processes_and_grammars(capsys, kit, tmp_path):
     soundfile.write(tmp_path / "twice.wav", np.tile(speech(ZOOM_IN, 1.0), 2), 16000)
     out = julius(capsys, *sections.split(), "-cutsilence", *file_options(tmp_path, "twice.wav")).out
     results = re.findall(r"\[#(\d) (\w)\]\nsentence1: (.*)", out)
-    assert results == [("0", "a", "<s> zoom in </s>"), ("1", "b", "<s> zoom in </s>")] * 2
-    assert values(out, "grammar1") == ["1", "1"]
+    assert results == [("1", "a", "<s> zoom in </s>"), ("2", "b", "<s> zoom in </s>")] * 2
+    assert values(out, "grammar1") == ["0", "0"]
 
 
 def test_a_result_for_each_grammar(capsys, kit, zoom, tmp_path):
     (tmp_path / "own.jsgf").write_text("public <s> = zoom inn | zoo;")
     out = julius(capsys, *zoom, "-gram", tmp_path / "own.jsgf", "-multigramout").out
     found = {values(out, f"grammar{rank}")[0]: values(out, f"sentence{rank}")[0] for rank in (1, 2)}
-    assert found == {"0": "<s> zoom in </s>", "1": "zoom inn"}
+    assert found == {"1": "<s> zoom in </s>", "0": "zoom inn"}
 
 
 def test_ngram_with_a_julius_dictionary(capsys, tmp_path):
     texts = ["find the nearest gas station", "find the station", "the nearest bank", "zoom in"] * 5
     write_arpa(tmp_path / "a.arpa", train([text.split() for text in texts], 3))
-    (tmp_path / "a.dict").write_text("<s> [] SIL\n</s> [.] SIL\ngas [fuel] G AE S\n")
+    words = "find F AY N D", "the DH AH", "nearest N IH R AH S T", "gas [fuel] G AE S", "station S T EY SH AH N"
+    (tmp_path / "a.dict").write_text("\n".join(["<s> [] SIL", "</s> [.] SIL", *words]))
     options = "-nlr", tmp_path / "a.arpa", "-v", tmp_path / "a.dict", "-separatescore", "-walign"
     out = julius(capsys, *options, *file_options(tmp_path, FIND_FUEL)).out
     assert values(out, "pass1_best") == values(out, "sentence1") == [" find the nearest fuel station ."]
@@ -156,13 +157,16 @@ def test_ngram_with_a_julius_dictionary(capsys, tmp_path):
     total, acoustic, language = map(float, re.findall(r"-?\d+\.\d+", values(out, "score1")[0]))
     assert total == pytest.approx(acoustic + language) and language < 0
     assert [span[3].split()[0] for span in SPAN.findall(out)] == values(out, "wseq1")[0].split()
+    # The English dictionary has `zoom` and `in`, but -v is the whole vocabulary.
+    (heard,) = values(julius(capsys, *options, *file_options(tmp_path, ZOOM_IN)).out, "wseq1")
+    assert not {"zoom", "in"} & set(heard.split())
 
 
 def test_audio_and_file_names_on_standard_input(kit):
     stream = np.tile(speech(ZOOM_IN, 1.0), 2).astype(">i2").tobytes()
     for options, content in (["stdin", "-cutsilence"], stream), (["rawfile"], f"{ZOOM_IN}\n".encode() * 2):
         process = start("-gram", kit / "zoom", "-input", *options, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        out = process.communicate(content, PATIENCE_S)[0].decode()
+        out = process.communicate(content)[0].decode()
         assert (values(out, "sentence1"), process.returncode) == (["<s> zoom in </s>"] * 2, 0)
 
 
@@ -226,6 +230,7 @@ def test_feature_file_and_gmm(capsys, shared, japanese, tmp_path):
         "<s> リンゴ 3 個 を ください </s>",
         'max = "voice" (CM: 1.000000)',
     ]
+    assert f"input MFCC file: {tmp_path / 'a.mfc'}" in kept and "speechfile" not in kept
     assert "<input rejected by GMM>" in rejected and "sentence1" not in rejected
 
 

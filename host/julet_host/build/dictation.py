@@ -1,6 +1,8 @@
 """Makes the search of an N-gram, and prunes the N-gram to fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from julet_host.build.lexicon import pronounce
@@ -13,7 +15,7 @@ from julet_host.errors import InputError, Place
 from julet_host.formats.dictionary import read_dictionary
 from julet_host.formats.ngram import read_ngram
 from julet_host.model.acoustic import AcousticModel
-from julet_host.model.lexicon import Lexicon
+from julet_host.model.lexicon import Lexicon, Pronunciation
 from julet_host.model.ngram import UNKNOWN
 from julet_host.ngram.pronunciations import pronounced
 from julet_host.ngram.tables import in_flash_order, least_bytes, prune_to_bytes
@@ -22,12 +24,62 @@ _LEAST_DEFAULT_BYTES = 5 << 20
 _DEFAULT_BYTES_PER_WORD = 400
 _LEAST_BUDGET_SHARE = 0.125
 _PADDING_BYTES = 64
+_RARE_WORDS_NATS = 25  # minus the log probability of two rare words in a row, which a beam must outlast
+
+
+@dataclass(frozen=True)
+class NgramDictionary:
+    """Pronunciations that have been read already. They go before those of any file."""
+
+    words: Lexicon
+    is_whole: bool = False  # the N-gram's other words are left out
+
+    def entries_for(self, word: str, known: Container[str]) -> list[Pronunciation]:
+        """Its own, or else those of words that differ only in case and are not among the N-gram's `known` ones."""
+        others = [other for other in self._by_folded.get(word.casefold(), ()) if other not in known]
+        return self.words.get(word) or [entry for other in others for entry in self.words[other]]
+
+    @cached_property
+    def _by_folded(self) -> dict[str, list[str]]:
+        groups: dict[str, list[str]] = {}
+        for word in self.words:
+            groups.setdefault(word.casefold(), []).append(word)
+        return groups
+
+
+def added_beam_nats(options: BuildOptions, usual: Settings) -> float:
+    """A heavier N-gram puts a rare word further behind as it starts. A lighter one leaves the sound as it was."""
+    weight = max((options.lm_weight or 0) - usual.dictation.lm_weight, 0)
+    return weight * _RARE_WORDS_NATS + max((options.word_penalty or 0) - usual.search.word_penalty, 0)
+
+
+def with_beams_for_weight(preset: Settings, options: BuildOptions) -> Settings:
+    added, search, dictation = added_beam_nats(options, preset), preset.search, preset.dictation
+    scale = 1 + added / search.beam
+    return replace(
+        preset,
+        search=replace(search, beam=search.beam + added, word_beam=search.word_beam + added),
+        dictation=replace(
+            dictation, stack_beam=scale * dictation.stack_beam, score_envelope=dictation.score_envelope + added
+        ),
+    )
 
 
 def dictation_search(
-    path: Path, options: BuildOptions, model: AcousticModel, settings: Settings, on_stage: Callable[[str], None]
+    path: Path,
+    options: BuildOptions,
+    model: AcousticModel,
+    settings: Settings,
+    dictionary: NgramDictionary,
+    on_stage: Callable[[str], None],
 ) -> DictationSearch:
     def pronounce_some(places: dict[str, Place]) -> Lexicon:
+        own = {word: entries for word in places if (entries := dictionary.entries_for(word, known))}
+        lexicon = pronounce({word: places[word] for word in own}, model, [], own) if own else {}
+        others = {word: place for word, place in places.items() if word not in own}
+        return lexicon if dictionary.is_whole else lexicon | look_up(others)
+
+    def look_up(places: dict[str, Place]) -> Lexicon:
         # A guess would make a class's name, such as <city>, into a word.
         plain = {word: place for word, place in places.items() if word[0] + word[-1] not in ("<>", "[]")}
         names = {word: place for word, place in places.items() if word not in plain}
@@ -39,7 +91,9 @@ def dictation_search(
     on_stage("reading the N-gram")
     ngram = read_ngram(options.lm, options.backward_lm, options.encoding)
     on_stage("pronouncing its words")
+    known = ngram.ids
     dictionary_words = [word for each in options.dict for word in read_dictionary(each, options.encoding)]
+    dictionary_words += dictionary.words
     unknown_word = options.unknown_word or UNKNOWN
     ngram, lexicon = pronounced(ngram, Place(path), pronounce_some, options.vocab, dictionary_words, unknown_word)
     on_stage("building the lexicon tree")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 
 from julet.image import Image
-from julet_host.build.dictation import dictation_search, prune_ngram
+from julet_host.build.dictation import NgramDictionary, dictation_search, prune_ngram, with_beams_for_weight
 from julet_host.build.grammars import read_grammars, with_lexicons
 from julet_host.build.ignored import ignored_options
 from julet_host.build.model import read_model
@@ -51,12 +51,14 @@ def build_image(
     *,
     grammars: Sequence[Grammar] = (),
     model: AcousticModel | None = None,
+    dictionary: NgramDictionary | None = None,
     on_stage: Callable[[str], None] = _ignore,
     on_warning: Callable[[str], None] = _ignore,
 ) -> BuiltImage:
     """Compile grammars, word lists or an N-gram into an image, as `julet build` does. It prints nothing.
 
-    `grammars` are recognised beside those that the options name, and `model` saves reading the model again.
+    `grammars` are recognised beside those that the options name, `model` saves reading the model again, and
+    `dictionary` pronounces an N-gram's words.
     `on_stage` is told what starts next, and `on_warning` each warning as it arises. Bad input raises InputError.
     """
     warnings: list[str] = []
@@ -72,7 +74,9 @@ def build_image(
         neural = neural_settings(options, model, is_own_model)
         if neural:  # it scores noises as silence, so the network needs no words for them
             model = replace(model, silences=replace(model.silences, fillers=()))
-        data, settings, notes = _compile(options, every_grammar, model, neural, on_stage)
+        data, settings, notes = _compile(
+            options, every_grammar, model, neural, dictionary or NgramDictionary({}), on_stage
+        )
     ignored = ignored_options(options, settings, model.features, len(every_grammar), data)
     return BuiltImage(data, warnings, ignored, notes)
 
@@ -92,6 +96,7 @@ def _compile(
     grammars: list[Grammar],
     model: AcousticModel,
     neural: NeuralSettings | None,
+    dictionary: NgramDictionary,
     on_stage: Callable[[str], None],
 ) -> tuple[bytes, Settings, list[str]]:
     ngram_path = options.ngram_path
@@ -99,11 +104,12 @@ def _compile(
         options, dictation_preset(options.preset, 0, neural) if ngram_path else grammar_preset(model, grammars, neural)
     )
     searches = grammar_searches(model, with_lexicons(grammars, model, options), settings)
-    dictation = dictation_search(ngram_path, options, model, settings, on_stage) if ngram_path else None
+    dictation = dictation_search(ngram_path, options, model, settings, dictionary, on_stage) if ngram_path else None
     linker = Linker(model, [*searches, dictation] if dictation else searches)
     notes = []
     if dictation:
-        settings = settings_of(options, dictation_preset(options.preset, len(dictation.ngram.vocabulary), neural))
+        preset = dictation_preset(options.preset, len(dictation.ngram.vocabulary), neural)
+        settings = settings_of(options, with_beams_for_weight(preset, options))
         on_stage("pruning the N-gram")
         notes += prune_ngram(dictation, linker, settings, options)
     on_stage("quantising the acoustic model")

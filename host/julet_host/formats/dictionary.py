@@ -3,6 +3,7 @@
 WORD [OUTPUT] PROBABILITY PHONE...          HTK; the output and the probability may be left out
 WORD {OUTPUT} PHONE...                      Julius: a word that N-gram contexts look past
 CLASS @LOG10 WORD [OUTPUT] PHONE...         Julius: a member of an N-gram's class
+WORD [OUTPUT] :WEIGHT PHONE...              Julius: a weight that julet has no use for
 WORD(2) PHONE...                            Sphinx: a further pronunciation
 """
 
@@ -19,13 +20,15 @@ from julet_host.model.lexicon import Lexicon, Pronunciation
 
 _WORD_HEADINGS = ("word", "name", "spelling", "単語", "表記")
 _PHONES_HEADINGS = ("phones", "phonemes", "pronunciation", "reading", "kana", "読み", "よみ")
-_COMMENT = re.compile(r";;;|##|//|#(\s+[^\s\[{]|$)")
+COMMENT = re.compile(r";;;|##|//|#(\s+[^\s\[{]|$)")
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUOTED = r'"(?:[^"\\]|\\.)+"(?=\s)|' + r"'(?:[^'\\\s]|\\.)+'(?=\s)"
 _ENTRY = re.compile(
-    rf"""(?P<word>{_QUOTED}|(?:\\.|[^\s\\]|\\$)+)
+    # A full-width space parts fields too, unless a tab or an output string shows where the word ends.
+    rf"""(?P<word>{_QUOTED}|[^\s\\]+\u3000[^ \t\\\[]+(?=\t|[ ]+\[)|(?:\\.|[^\s\\]|\\$)+)
     (?:\s+@(?P<log10>{_NUMBER})\s+(?P<member>\S+))?
     (?:\s+(?:\[(?P<output>.*)\]|\{{(?P<transparent>.*)\}})(?=\s|$))?
+    (?:\s+:{_NUMBER}(?=\s))?
     (?:\s+(?P<probability>(?=\S*[.,e]|1\s){_NUMBER})(?=\s+\S))?
     (?P<phones>.*)""",
     re.VERBOSE,
@@ -105,7 +108,7 @@ def parse_dictionary(lines: Iterable[tuple[Place, str]]) -> Lexicon:
     for place, line in lines:
         if line == "DICEND":
             break
-        if not _COMMENT.match(line) and (entry := parse_entry(line, place)) not in seen:
+        if not COMMENT.match(line) and (entry := parse_entry(line, place)) not in seen:
             seen.add(entry)
             lexicon.setdefault(entry[0], []).append(entry[1])
     return lexicon

@@ -33,6 +33,12 @@ def parse_dfa(lines: Iterable[tuple[Place, str]], place: Place, name: str) -> Gr
     return minimal_grammar(nfa, name)
 
 
+def dfa_size(lines: Iterable[tuple[Place, str]]) -> tuple[int, int]:
+    """The categories and the states of a file that `parse_dfa` has taken, as Julius counts them."""
+    rows = [[int(field) for field in line.split()[:3]] for _, line in lines]
+    return 1 + max(row[1] for row in rows), 1 + max(max(row[0], row[2]) for row in rows)
+
+
 def reversed_automaton(automaton: Grammar, place: Place) -> Grammar:
     nfa = Nfa(place)
     states = [nfa.add_state() for _ in automaton.arcs]

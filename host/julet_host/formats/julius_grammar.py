@@ -2,16 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from julet_host.automata.expand import expand_rules
 from julet_host.automata.minimize import minimal_grammar
 from julet_host.automata.nfa import Nfa
 from julet_host.errors import InputError, Place
-from julet_host.formats.dictionary import read_dictionary
-from julet_host.formats.julius_dfa import parse_dfa
+from julet_host.formats.julius_dfa import dfa_size, parse_dfa
+from julet_host.formats.julius_dictionary import Lines, parse_julius_dictionary, read_exact_lines
 from julet_host.formats.text import read_lines
 from julet_host.model.grammar import Grammar, Label
 from julet_host.model.lexicon import Lexicon, Pronunciation
@@ -28,6 +28,7 @@ class CategoryGrammar:
     automaton: Grammar  # its words are categories
     words: Lexicon  # for each category, its members; `output` spells each
     names: dict[str, str] = field(default_factory=dict)
+    size: tuple[int, int] | None = None  # the categories and states of its .dfa file, if it came from one
 
 
 def read_grammar_source(grammar_path: Path, voca_path: Path, encoding: str | None = None) -> CategoryGrammar:
@@ -42,9 +43,19 @@ def read_grammar_source(grammar_path: Path, voca_path: Path, encoding: str | Non
     return CategoryGrammar(automaton, words, {number: name for name, number in numbers.items()})
 
 
-def read_compiled_grammar(dfa_path: Path, dict_path: Path, encoding: str | None = None) -> CategoryGrammar:
-    automaton = parse_dfa(read_lines(dfa_path, encoding), Place(dfa_path), dfa_path.stem)
-    grammar = CategoryGrammar(automaton, by_category(read_dictionary(dict_path, encoding)))
+def compiled_grammar(dfa_lines: Lines, dictionary: Lexicon, place: Place, name: str) -> CategoryGrammar:
+    return CategoryGrammar(parse_dfa(dfa_lines, place, name), by_category(dictionary), size=dfa_size(dfa_lines))
+
+
+def read_compiled_grammar(
+    dfa_path: Path,
+    dict_path: Path,
+    encoding: str | None = None,
+    parse_words: Callable[[Lines], Lexicon] = parse_julius_dictionary,
+) -> CategoryGrammar:
+    dfa_lines = list(read_lines(dfa_path, encoding))
+    dictionary = parse_words(read_exact_lines(dict_path, encoding))
+    grammar = compiled_grammar(dfa_lines, dictionary, Place(dfa_path), dfa_path.stem)
     term_path = dfa_path.with_suffix(".term")
     if term_path.is_file():
         rows = (line.split() for _, line in read_lines(term_path, encoding))
@@ -53,12 +64,16 @@ def read_compiled_grammar(dfa_path: Path, dict_path: Path, encoding: str | None 
 
 
 def by_category(dictionary: Lexicon) -> Lexicon:
-    """Check a .dict file's entries."""
-    for category, members in dictionary.items():
-        if not re.fullmatch(r"[0-9]+", category) or any(member.output is None for member in members):
+    """A .dict file's entries under their category's number. As in Julius, one with no output shows that number."""
+    categories: Lexicon = {}
+    for name, members in dictionary.items():
+        number = re.match(r"[0-9]{1,9}", name)
+        if not number:
             reason = "a grammar's dictionary has lines such as '3 [word] w er d', which start with a category number"
             raise InputError(f"{reason}; make it with `julet mkdfa`", members[0].place)
-    return dictionary
+        named = [replace(member, output=name) if member.output is None else member for member in members]
+        categories.setdefault(str(int(number[0])), []).extend(named)
+    return categories
 
 
 def word_grammar(grammar: CategoryGrammar, short_pause: str = SHORT_PAUSE) -> Grammar:

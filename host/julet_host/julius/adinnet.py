@@ -53,7 +53,7 @@ class AdinnetServer(Output):
                     for block in filter(len, live.resampled(self._utterance(client), client_rate, sample_rate)):
                         has_audio = True
                         yield block
-                    if has_audio:
+                    if has_audio or self._client:  # an end mark gets a result, even after no audio
                         yield END
 
     def _utterance(self, client: socket.socket) -> Iterator[np.ndarray]:

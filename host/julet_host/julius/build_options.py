@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from julet_host.build import BuildOptions
+from julet_host.build.dictation import added_beam_nats
 from julet_host.build.search_options import MAX_PENALTY_NATS
 from julet_host.compile.network import MAX_TOKENS
+from julet_host.compile.presets import dictation_preset
 from julet_host.compile.settings import NO_BEAM
 from julet_host.errors import InputError
 from julet_host.julius.config import Given, ProcessOptions
+from julet_host.model.acoustic import AcousticModel
 
 NATS_PER_LOG10 = math.log(10)  # Julius's scores are logarithms to base 10
 PRUNING_METHODS = ("safe", "beam", "heuristic", "none")
@@ -17,11 +21,23 @@ PRUNING_METHODS = ("safe", "beam", "heuristic", "none")
 _Values = dict[str, Any]  # fields of BuildOptions
 _Conversion = Callable[..., _Values]
 
-_BEAM_NATS, _RIVALS_BEAM_NATS = 200, 600  # a grammar's; the wider one keeps sentences other than the best
+_BEAM_NATS, _RIVALS_BEAM_NATS = 300, 600  # a grammar's; the wider one keeps sentences other than the best
+_NGRAM_BEAM_NATS = 250  # at the usual language weight
+_LANGUAGE_DEFAULTS = {False: ("6", "0"), True: ("8", "-2")}  # Julius's -lmp2, by whether the model has triphones
 # Julius rejects nothing by confidence, keeps these margins, and selects mixtures only when asked to.
-_BASE = {"keep_phones": True, "sensitivity": 1, "lead_ms": 300, "trail_ms": 400, "gms": "off", "stride": 1}
-# A host has memory and time to spare.
-_GRAMMAR_BASE = {"max_active": 1000, "gaussians": 256, "weight_bits": 8}
+_BASE = {"scorer": "gmm", "keep_phones": True, "sensitivity": 1, "lead_ms": 300, "trail_ms": 400, "stride": 1}
+# A PC has memory and time to spare, so every Gaussian is scored and only the beams prune.
+_WIDE = {"no_pruning": True, "keep_float": False, "top": 16}
+_GRAMMAR_BASE = {"max_active": 4000, "word_penalty": 0}
+_WORD_LIST_BASE = {"pauses": False, "edge_silence": "required"}
+_NGRAM_BASE = {
+    "max_active": 6000,
+    "predecessors": 12,
+    "trellis_width": 48,
+    "word_envelope": 30,
+    "hypotheses": 20000,
+    "lm_size": "1G",
+}
 
 _SAME_VALUE = {
     "-h": "am",
@@ -38,7 +54,6 @@ _SAME_VALUE = {
     "-escale": "energy_scale",
     "-silfloor": "silence_floor_db",
     "-ssload": "noise_spectrum",
-    "-tmix": "top",
     "-gsnum": "gms_states",
     "-spmodel": "pause_phone",
     "-headmargin": "lead_ms",
@@ -65,14 +80,14 @@ def _beams(nats: float) -> _Values:
 
 def _beam_width(width: str) -> _Values:
     if int(width) == 0:
-        return {"no_pruning": True, "max_active": MAX_TOKENS, **_beams(NO_BEAM)}
+        return {"max_active": MAX_TOKENS, **_beams(NO_BEAM)}
     return {"max_active": min(max(int(width), 8), MAX_TOKENS)} if int(width) > 0 else {}
 
 
 def _gaussian_pruning(method: str) -> _Values:
     if method not in PRUNING_METHODS:
         return {}  # a plug-in
-    return {"pruning": method} | ({"neighbours": 0, "top": 256} if method == "none" else {})
+    return {"pruning": method} | ({"top": 256} if method == "none" else {})
 
 
 _CONVERTED: dict[str, _Conversion] = {
@@ -83,10 +98,11 @@ _CONVERTED: dict[str, _Conversion] = {
     "-sscalc": lambda: {"denoise": True},
     "-cmnmapweight": lambda frames: {"prior_ms": round(10 * float(frames))},
     "-tailmargin": lambda ms: {"trail_ms": ms, "end_pause_ms": max(int(ms), 10), "hesitation_ms": 0},
+    "-tmix": lambda *count: {"top": count[0]} if count else {},
     "-gprune": _gaussian_pruning,
     "-gshmm": lambda path: {"gshmm": path, "gms": "active"},
     "-wsil": lambda head, tail, _: {"start_phone": head, "end_phone": tail},
-    "-charconv": lambda source, _: {"encoding": codec_name(source)},
+    "-charconv": lambda source, _: {"encoding": codec_name(source)} if source else {},
     "-b": _beam_width,
     "-bs": lambda log10: _beams(float(log10) * NATS_PER_LOG10) if float(log10) > 0 else {},
 }
@@ -133,14 +149,16 @@ def _values_of(given: Given, conversions: dict[str, _Conversion]) -> _Values:
 
 def build_options(options: ProcessOptions, is_batch: bool) -> BuildOptions:
     """With `is_batch`, each input is normalised whole, as Julius does with files."""
-    values: _Values = {**_BASE, "batch": is_batch}
+    search = options.search
+    values: _Values = {**_BASE, **_WIDE, "batch": is_batch}
     if has_ngram(options):
-        values["dict"] = [given.values[0] for given in options.lm.given if given.name in ("-v", "-adddict")]
-        values["guess"] = not options.lm.last("-v")  # as in Julius, the dictionary is the vocabulary
+        values |= _NGRAM_BASE
     else:
-        wants_rivals = options.search.last("-lattice", "-confnet") or options.search.text("-output", "1") != "1"
+        wants_rivals = search.last("-lattice", "-graphout", "-confnet") or search.text("-output", "1") != "1"
         values |= _GRAMMAR_BASE | _beams(_RIVALS_BEAM_NATS if wants_rivals else _BEAM_NATS)
-        values["parallel"] = options.search.switch("-multigramout", "-nomultigramout")
+        values["parallel"] = search.switch("-multigramout", "-nomultigramout")
+        if options.lm.last("-w", "-wlist") and not options.lm.last("-gram", "-gramlist", "-dfa"):
+            values |= _WORD_LIST_BASE
     if options.am.switch("-cmnnoupdate", "-cmnupdate"):
         values["memory_ms"] = 0
     conversions = _CONVERTED | (_FOR_NGRAMS if has_ngram(options) else _FOR_GRAMMARS)
@@ -150,3 +168,15 @@ def build_options(options: ProcessOptions, is_batch: bool) -> BuildOptions:
     for given in sorted(everything, key=lambda given: given.name == "-lmp2"):
         values |= _values_of(given, conversions)
     return BuildOptions(**values)
+
+
+def with_language_defaults(options: BuildOptions, model: AcousticModel) -> BuildOptions:
+    """An N-gram's weight, which Julius chooses by the model, and the beams that follow from it."""
+    if not options.ngram_path:
+        return options
+    if options.lm_weight is None and model.features.style == "htk":  # a Sphinx model scores on another scale
+        options = replace(options, **_FOR_NGRAMS["-lmp2"](*_LANGUAGE_DEFAULTS[model.has_contexts]))
+    if options.beam is None:
+        nats = _NGRAM_BEAM_NATS + added_beam_nats(options, dictation_preset(None))
+        options = replace(options, **_beams(nats))
+    return options

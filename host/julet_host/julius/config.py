@@ -24,6 +24,7 @@ class Given(NamedTuple):
 class Section:
     name: str = DEFAULT_NAME
     given: list[Given] = field(default_factory=list)
+    id: int = 0  # as in Julius, declared sections count from 1
 
     def last(self, *names: str) -> Given | None:
         return next((given for given in reversed(self.given) if given.name in names), None)
@@ -80,8 +81,9 @@ class Config:
                 raise InputError(f"there are several -{scope} sections; pair them with -SR NAME AM LM")
             return sections[0]
         wanted = declaration.values[position]
-        for number, section in enumerate(sections):
-            if wanted == section.name or (wanted == str(number) and all(wanted != other.name for other in sections)):
-                return section
+        # Number 0 is the default section, which the first that is declared has taken over.
+        by_number = {"0": sections[0]} | {str(section.id): section for section in sections}
+        if section := ({**by_number, **{section.name: section for section in sections}}).get(wanted):
+            return section
         names = ", ".join(section.name for section in sections)
         raise declaration.error(f"no -{scope} section is named {wanted}; there is {names}")

@@ -1,5 +1,7 @@
 """The recognition loop. The first live process finds the utterances, and the others then decode the same audio."""
 
+import sys
+import traceback
 from collections.abc import Callable
 
 import numpy as np
@@ -18,6 +20,13 @@ from julet_host.runtime.segments import AudioHistory
 _REPLAY_S = 0.6  # what a new decoder hears again, so that speech that is just starting is not clipped
 
 
+def report_fault(error: Exception) -> None:
+    if isinstance(error, InputError):
+        report(error)
+    else:
+        traceback.print_exception(error, file=sys.stderr)
+
+
 class Engine:
     """Changes to processes and grammars take effect between utterances."""
 
@@ -26,6 +35,7 @@ class Engine:
         self.outputs: list[Output] = []
         self.inbox = Inbox()
         self.has_audience: Callable[[], bool] = lambda: True  # input waits while nobody would hear its results
+        self.is_server = False
         self.wants_pause = False
         self.is_running = False
         self.is_done = False
@@ -36,8 +46,8 @@ class Engine:
         self._live: list[Process] = []
         self._leader: Listener | None = None  # opened when audio comes, since some models take features only
         self._vectors: Vectors | None = None
-        self._in_utterance = False
-        self._skips_rest = False  # of the file whose utterance was given up
+        self.in_utterance = False
+        self._skips_rest = False  # of the file or segment whose utterance was given up
         self._heard_until_s = 0.0
         self._status = 0
 
@@ -48,13 +58,13 @@ class Engine:
             self.inbox.run_commands(self._wants_input())
             self.settle()
             if self._wants_input() and self.inbox.has_input and not self.is_done:
-                self._take(self.inbox.take_input())
+                self._take_or_fail(self.inbox.take_input())
                 self.settle()
         return self._status
 
     def settle(self) -> None:
         """Apply what has been asked for, unless an utterance is under way."""
-        if self._in_utterance:
+        if self.in_utterance:
             return
         self._live = [process for process in self.processes if process.is_live]
         is_running = bool(self._live) and not self.wants_pause
@@ -67,32 +77,52 @@ class Engine:
                     output.listening()
 
     def give_up_utterance(self) -> None:
-        if self._in_utterance:
-            self._skips_rest, self._leader = self._source.is_files, None
-            self._forget_audio()
-            self._finish([Outcome(process, Failure.TERMINATED) for process in self._live], 0, 0, END)
+        if self.in_utterance:
+            self._abandon(Failure.TERMINATED, skips_rest=self._source.is_files)
+
+    def announce_listening(self) -> None:
+        for output in self.outputs:
+            output.listening()
+
+    def _abandon(self, failure: Failure, skips_rest: bool) -> None:
+        self._skips_rest, self._leader, self._vectors = skips_rest, None, None
+        self._forget_audio()
+        self._finish([Outcome(process, failure) for process in self._live], 0, 0, END)
 
     def _wants_input(self) -> bool:
         return self.has_audience() and (self.is_running or self._source.is_live)
+
+    def _take_or_fail(self, item: object) -> None:
+        """A fault, in julet or in a plug-in, costs a server one utterance and not its life."""
+        if isinstance(item, Exception):
+            raise item  # the source itself has ended
+        try:
+            self._take(item)
+        except Exception as error:
+            if not self.is_server:
+                raise
+            report_fault(error)
+            has_ended = not isinstance(item, np.ndarray) or not len(item)
+            self._abandon(Failure.SEARCH, skips_rest=not has_ended and not self._source.splits)
 
     def _take(self, item: object) -> None:
         match item:
             case None:
                 self.is_done = True
-            case Exception():
-                raise item
             case Unreadable(error):
                 self._complain(error)
-            case Opened(path):
+            case Opened(path, has_features):
                 self._skips_rest = False
                 if self._leader and not self._live[0].options.general.last("-realtime"):
                     self._leader.reset()  # each file is heard from cold
                 for output in self.outputs:
-                    output.file_opened(path)
+                    output.file_opened(path, has_features)
             case Vectors() if self.is_running:
                 self._take_vectors(item)
             case np.ndarray() if self.is_running and not self._skips_rest:
                 self._take_audio(item)
+            case np.ndarray() if not len(item):
+                self._skips_rest = False
 
     def _complain(self, error: InputError) -> None:
         report(error)
@@ -120,7 +150,7 @@ class Engine:
 
     def _take_audio(self, samples: np.ndarray) -> None:
         leader = self._leader
-        if not leader or (not self._in_utterance and leader is not self._live[0].listener(False)):
+        if not leader or (not self.in_utterance and leader is not self._live[0].listener(False)):
             leader = self._leader = self._live[0].listener(False)
             end_s = self._history.end_s
             recent = self._history.between(max(self._heard_until_s, end_s - _REPLAY_S), end_s)
@@ -144,7 +174,7 @@ class Engine:
         try:
             self._feed_vectors(leader, item)
         except InputError as error:
-            self._in_utterance = False
+            self.in_utterance = False
             self._complain(error)
         self._vectors = None
 
@@ -155,7 +185,7 @@ class Engine:
             listener.feed_features(listener.recognizer.front.model_vectors(item.features, item.path))
 
     def _on_speech_start(self) -> None:
-        self._in_utterance = True
+        self.in_utterance = True
         for output in self.outputs:
             output.speech_started()
 
@@ -185,7 +215,7 @@ class Engine:
         return Interpreter(process, listener).outcome(results[0], duration_ms, is_segment=False)
 
     def _finish(self, outcomes: list[Outcome], frames: int, duration_ms: int, samples: np.ndarray) -> None:
-        self._in_utterance = False
+        self.in_utterance = False
         utterance = Utterance(outcomes, len(self.processes) > 1, frames, duration_ms, samples, self.sample_rate)
         for output in self.outputs:
             output.finished(utterance)

@@ -13,6 +13,7 @@ from julet_host.build import BuildOptions
 from julet_host.errors import InputError, warn
 from julet_host.formats.atomic import write_file
 from julet_host.model.grammar import Grammar
+from julet_host.model.lexicon import Lexicon
 
 MAX_CACHED_IMAGES = 32
 
@@ -26,16 +27,20 @@ def _source_files(options: BuildOptions) -> Iterator[Path]:
         yield options.am.parent / "macros"  # read without being named
 
 
-def image_key(options: BuildOptions, grammars: list[Grammar]) -> str:
-    digest = hashlib.sha256(repr(options).encode(errors="replace"))
+def _said(lexicon: Lexicon) -> list[object]:
+    """Without the places, so that moving a line compiles nothing."""
+    return [
+        (word, [(p.phones, p.output, p.log_probability, p.transparent) for p in ways]) for word, ways in lexicon.items()
+    ]
+
+
+def image_key(options: BuildOptions, grammars: list[Grammar], dictionary: Lexicon, other_facts: object) -> str:
+    digest = hashlib.sha256(repr((options, _said(dictionary), other_facts)).encode(errors="replace"))
     for path in filter(os.path.isfile, _source_files(options)):
         with open(path, "rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     for grammar in grammars:
-        said = [
-            (word, [(p.phones, p.output, p.log_probability) for p in ways]) for word, ways in grammar.lexicon.items()
-        ]
-        digest.update(repr((grammar.name, grammar.arcs, grammar.finals, said)).encode())
+        digest.update(repr((grammar.name, grammar.arcs, grammar.finals, _said(grammar.lexicon))).encode())
     for package in julet, julet_host:
         for source in sorted(Path(package.__path__[0]).rglob("*.py")):
             digest.update(source.read_bytes())

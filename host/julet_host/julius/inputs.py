@@ -20,7 +20,7 @@ from julet_host.julius.config import Section
 from julet_host.julius.jconf import resolved
 from julet_host.plugins import load_plugin, plugin_names
 
-FILE_SOURCES = ("rawfile", "file", "mfcfile", "htkparam")
+FILE_SOURCES = ("rawfile", "file", "mfcfile", "mfc", "htkparam")
 MICROPHONES = ("mic", "alsa", "oss", "pulseaudio", "esd", "portaudio")
 
 END = np.zeros(0, np.int16)  # any empty block ends an utterance
@@ -30,6 +30,7 @@ _BLOCK_SAMPLES = 1600
 
 class Opened(NamedTuple):
     path: Path
+    has_features: bool = False
 
 
 class Unreadable(NamedTuple):
@@ -69,8 +70,8 @@ def source_of(general: Section) -> Source:
     if given and name not in known and name not in (plugged := plugin_names("audio_input", "feature_input")):
         raise given.error(f"julet takes {', '.join(known + plugged)}")
     cutting = general.last("-cutsilence", "-nocutsilence", "-pausesegment", "-nopausesegment")
-    splits = not cutting.name.startswith("-no") if cutting else name not in (*FILE_SOURCES, "stdin")
-    return Source(name, splits, not splits and not general.switch("-realtime", "-norealtime"))
+    splits = not cutting.name.startswith("-no") if cutting else name not in (*FILE_SOURCES, "stdin", "adinnet")
+    return Source(name, splits, not splits and not general.switch("-realtime", "-norealtime", name == "adinnet"))
 
 
 def stream_rate(general: Section, sample_rate: int) -> int:
@@ -120,7 +121,7 @@ def _file_names(general: Section) -> Iterator[Path]:
 def _file_items(path: Path, sample_rate: int) -> list[Item]:
     content = read_bytes(path)
     if is_feature_file(content, path):
-        return [Opened(path), Vectors(parse_htk_features(content, path), path)]
+        return [Opened(path, has_features=True), Vectors(parse_htk_features(content, path), path)]
     samples = decode_audio(content, path, sample_rate)
     if path.suffix.lower() in RAW_SUFFIXES and not is_audio(content):
         samples = next(_in_machine_order([samples]))

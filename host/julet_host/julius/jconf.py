@@ -12,10 +12,23 @@ from typing import NamedTuple
 from julet_host.errors import InputError, Place
 from julet_host.formats.text import read_bytes, to_text
 from julet_host.julius.config import Config, Given, Section
-from julet_host.julius.options import OPTIONS, Option
+from julet_host.julius.options import ALIASES, OPTIONS, Option
 
 MAX_JCONF_FILES = 200  # read for one command, however they nest
 
+# The earlier options of its section that an option undoes.
+_CANCELS = {
+    "-nogram": ("-gram", "-gramlist", "-w", "-wlist", "-dfa", "-v"),
+    "-v": ("-v",),
+    "-d": ("-nlr", "-nrl"),
+    "-nlr": ("-d",),
+    "-nrl": ("-d",),
+    "-novtln": ("-vtln",),
+    "-graphout": ("-confnet", "-nolattice"),
+    "-nolattice": ("-graphout",),
+    "-active": ("-inactive",),
+    "-sscalc": ("-ssload",),
+}
 _TOKEN = re.compile(r"""((?:"[^"]*"|'[^']*'|\\[#\s]|[^\s#"'])+)|(#.*)|(["'])""")
 _QUOTING = re.compile(r""""([^"]*)"|'([^']*)'|\\([#\s])""")
 _VARIABLE = re.compile(r"\\(\$)|\$(?:(\w+)|\{(\w+)\}|\((\w+)\))")
@@ -28,12 +41,29 @@ class _Token(NamedTuple):
 
 def parse_options(arguments: list[str]) -> Config:
     config = Config()
-    for given in _with_files_included(arguments):
+    is_for_gmm = False
+    for given in map(_in_plainer_terms, _with_files_included(arguments)):
+        scope = OPTIONS[given.name].scope
+        is_for_gmm = given.name == "-AM_GMM" or (is_for_gmm and given.name != "-AM")
         if given.name in ("-AM", "-LM", "-SR"):
             _declare(config.sections[given.name[1:]], given)
-        else:
-            config.sections[OPTIONS[given.name].scope][-1].given.append(given)
+        elif scope != "AM" or not is_for_gmm:  # a GMM's own analysis must not become the model's
+            section = config.sections[scope][-1]
+            section.given = [each for each in section.given if each.name not in _CANCELS.get(given.name, ())]
+            section.given.append(given)
     return config
+
+
+def _in_plainer_terms(given: Given) -> Given:
+    match given.name, given.values:
+        case "-force_realtime", ("on" | "off" as state,):
+            return Given("-realtime" if state == "on" else "-norealtime", (), given.place)
+        case "-force_realtime", _:
+            raise given.error("expected on or off")
+        case "-kanji", (target,):
+            conversion = ("-nocharconv", ()) if target == "noconv" else ("-charconv", ("", target))
+            return Given(*conversion, given.place)
+    return given
 
 
 def _declare(sections: list[Section], given: Given) -> None:
@@ -42,6 +72,7 @@ def _declare(sections: list[Section], given: Given) -> None:
         raise given.error("another section has this name; rename one")
     if sections[-1].last(given.name):
         sections.append(Section())
+    sections[-1].id = len(sections)
     sections[-1].name = given.values[0]
     sections[-1].given.append(given)
 
@@ -65,6 +96,7 @@ def _with_files_included(arguments: list[str]) -> Iterator[Given]:
 
 def _take_option(tokens: deque[_Token]) -> Given:
     name, place = tokens.popleft()
+    name = ALIASES.get(name, name)
     option = _known_option(name, place)
     kinds = option.arguments
     following = tokens[0].text if tokens else ""
@@ -72,9 +104,11 @@ def _take_option(tokens: deque[_Token]) -> Given:
         kinds = ("N",)
     elif name == "-iwcd1" and following == "best":
         kinds = ("METHOD", "N")
+    elif name == "-tmix" and not following[:1].isdigit():
+        kinds = ()
     values = []
     for kind in kinds:
-        if not tokens or tokens[0].text in OPTIONS:
+        if not tokens or tokens[0].text in OPTIONS or tokens[0].text in ALIASES:
             raise InputError(f"{name} needs more after it: {name} {' '.join(kinds)}", place)
         values.append(_value(name, kind, tokens.popleft()))
     return Given(name, tuple(values), place)

@@ -51,10 +51,10 @@ def _plugins(general: Section) -> Plugins:
 
 def _processes(config: Config, source: Source, plugins: Plugins) -> list[Process]:
     processes = []
-    for number, options in enumerate(config.processes()):
+    for options in config.processes():
         # A Sphinx model, which is a folder, needs its mean taken from speech alone.
         is_batch = source.is_batch and os.path.isfile(options.am.text("-h"))
-        processes.append(Process(number, options, is_batch, plugins))
+        processes.append(Process(options, is_batch, plugins))
     if not config.general.last("-module") and not any(process.is_live for process in processes):
         raise InputError("there is nothing to recognise; give -gram, -dfa with -v, -w, or -nlr with -v")
     if len({process.sample_rate for process in processes}) > 1:
@@ -74,6 +74,7 @@ def _items(engine: Engine, source: Source, general: Section, resources: ExitStac
     print("julet: adinnet is listening on {}:{}".format(*port.getsockname()), file=sys.stderr, flush=True)
     server = adinnet.AdinnetServer(port)
     engine.outputs.append(server)
+    engine.is_server = True
     return server.blocks(stream_rate(general, engine.sample_rate), engine.sample_rate)
 
 
@@ -102,6 +103,7 @@ def _serve_module(engine: Engine, general: Section, encoding: str, resources: Ex
     resources.callback(server.close)
     resources.callback(server.broadcast, element("SYSINFO", PROCESS="ERREXIT"))  # as Julius says on any exit
     engine.outputs.append(ModuleEvents(server.broadcast, codes))
+    engine.is_server = True
     engine.has_audience = lambda: bool(server.clients)
     commands = Commands(engine)
     server.start(commands.greet, commands.execute)

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 from julet_host import version
 from julet_host.errors import InputError, Place, report
-from julet_host.formats.dictionary import parse_dictionary
-from julet_host.formats.text import numbered_lines, to_text
+from julet_host.formats.julius_dictionary import Lines, exact_lines
 from julet_host.julius.config import Section
-from julet_host.julius.engine import Engine
-from julet_host.julius.grammar_set import Lines, LoadedGrammar, received_grammar, with_words
+from julet_host.julius.engine import Engine, report_fault
+from julet_host.julius.grammar_set import LoadedGrammar, received_grammar, with_words
 from julet_host.julius.jconf import parse_options
 from julet_host.julius.module_events import element, escaped, input_event
 from julet_host.julius.module_server import Client, Request
@@ -39,10 +38,14 @@ def _status(process: Process) -> str:
     )
 
 
+def _size(grammars: list[LoadedGrammar]) -> str:
+    words = f"{sum(grammar.word_count for grammar in grammars):4} words"
+    sizes = [grammar.size for grammar in grammars if grammar.size]
+    return words + ", {:3} categories, {:4} nodes".format(*map(sum, zip(*sizes, strict=True))) if sizes else words
+
+
 def _grammar_line(key: int, grammar: LoadedGrammar) -> str:
-    size = f"{grammar.word_count:4} words"
-    if categories := grammar.categories:
-        size += f", {len(categories.words):3} categories, {len(categories.automaton.arcs):4} nodes"
+    size = _size([grammar])
     return f'#{key:2}: [{"active" if grammar.is_active else "inactive":11}] {size} "{escaped(grammar.name)}"'
 
 
@@ -50,8 +53,9 @@ class Commands:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._current = engine.processes[0]
-        self._next_process_number = len(engine.processes)
-        self._change_ends_utterance = False
+        self._next_process_number = engine.processes[-1].number + 1
+        self._input_on_change_method = "PAUSE"
+        self._has_changed_grammars = False
         self._actions: dict[str, Callable[[], None]] = {
             "PAUSE": lambda: self._pause(True),
             "RESUME": lambda: self._pause(False),
@@ -97,7 +101,21 @@ class Commands:
                 if isinstance(refusal.__cause__, InputError):
                     report(refusal.__cause__)  # the protocol has no room for the cause
                 client.send(element(refusal.args[0], STATUS="ERROR", REASON=refusal.args[1]))
-        self._engine.settle()
+            except Exception as error:  # no command may end the server
+                report_fault(error)
+                tag = "GRAMMAR" if "GRAM" in request.command else "RECOGPROCESS"
+                client.send(element(tag, STATUS="ERROR", REASON="FAILED"))
+        self._settle()
+
+    def _settle(self) -> None:
+        engine, method = self._engine, self._input_on_change_method
+        was_idle = engine.is_running and not engine.in_utterance
+        has_changed, self._has_changed_grammars = self._has_changed_grammars, False
+        if has_changed and method == "TERMINATE":
+            engine.give_up_utterance()
+        engine.settle()
+        if has_changed and was_idle and engine.is_running and method != "WAIT":
+            engine.announce_listening()  # Julius listens afresh after a change, and clients wait to hear of it
 
     def _pause(self, pauses: bool) -> None:
         self._engine.wants_pause = pauses
@@ -117,7 +135,7 @@ class Commands:
 
     def _input_on_change(self, request: Request) -> Answers:
         if request.argument in ("TERMINATE", "PAUSE", "WAIT"):
-            self._change_ends_utterance = request.argument == "TERMINATE"
+            self._input_on_change_method = request.argument
         else:
             yield element("WARN", MESSAGE="INPUTONCHANGE takes TERMINATE, PAUSE or WAIT")
 
@@ -129,26 +147,29 @@ class Commands:
 
     def _set_grammars(self, grammars: dict[int, LoadedGrammar]) -> None:
         self._current.set_grammars(grammars)
-        if self._change_ends_utterance:
-            self._engine.give_up_utterance()
+        self._has_changed_grammars = True
 
     def _grammar_key(self, name: str) -> int | None:
-        """By ID, or else by name."""
+        """By ID, or else the newest of that name."""
         grammars = self._grammars()
-        keys = [key for key in grammars if str(key) == name] + [key for key in grammars if grammars[key].name == name]
-        return keys[0] if keys else None
+        keys = [key for key in grammars if grammars[key].name == name] + [key for key in grammars if str(key) == name]
+        return keys[-1] if keys else None
 
     def _lines(self, request: Request) -> Lines:
-        return list(numbered_lines(to_text(request.body, _CLIENT, self._current.build.encoding), _CLIENT))
+        return exact_lines(request.body, _CLIENT, self._current.build.encoding)
 
     def _tell_grammars(self, _: Request) -> Answers:
-        yield element("GRAMINFO", [_grammar_line(*numbered) for numbered in self._grammars().items()])
+        grammars = self._grammars()
+        lines = [_grammar_line(*numbered) for numbered in reversed(grammars.items())]
+        if any(grammar.size for grammar in grammars.values()):
+            lines.append(f"Global:            {_size(list(grammars.values()))}")
+        yield element("GRAMINFO", lines)
 
     def _add_grammar(self, request: Request) -> Answers:
         process, grammars = self._current, self._grammars()
         name = (request.argument.split() or ["(no name)"])[0]
         try:
-            grammar = received_grammar(name, self._lines(request), Place(_CLIENT), process.short_pause)
+            grammar = received_grammar(name, self._lines(request), Place(_CLIENT), process.reader)
             self._set_grammars((grammars if request.command == "ADDGRAM" else {}) | {process.next_grammar_id: grammar})
         except InputError as error:
             raise _Refusal("GRAMMAR", "WRONG DATA") from error
@@ -185,9 +206,9 @@ class Commands:
         if key is None:
             raise _Refusal("RECOGPROCESS", "FAILED")
         try:
-            if not (added := parse_dictionary(self._lines(request))):
+            if not (added := self._current.reader.parse(self._lines(request))):
                 raise _Refusal("RECOGPROCESS", "NO WORD SPECIFIED")
-            grammars[key] = with_words(grammars[key], added, Place(_CLIENT), self._current.short_pause)
+            grammars[key] = with_words(grammars[key], added, Place(_CLIENT), self._current.reader.short_pause)
             self._set_grammars(grammars)
         except InputError as error:
             raise _Refusal("RECOGPROCESS", "ERROR IN READING WORD ENTRIES") from error
@@ -220,8 +241,8 @@ class Commands:
                 raise InputError(f"it has been added already, or there are {MAX_PROCESSES} processes", path)
             if not os.path.isfile(path):
                 raise InputError("there is no such jconf file", path)
-            options = like.options._replace(lm=parse_options(["-C", path]).sections["LM"][-1], search=Section(path))
-            processes.append(Process(self._next_process_number, options, like.is_batch, like.plugins))
+            lm, search = parse_options(["-C", path]).sections["LM"][-1], Section(path, id=self._next_process_number)
+            processes.append(Process(like.options._replace(lm=lm, search=search), like.is_batch, like.plugins))
         except InputError as error:
             raise _Refusal("RECOGPROCESS", "FAILED TO REGISTER") from error
         self._next_process_number += 1

@@ -1,4 +1,4 @@
-"""Every option of Julius 4.6, and what it does here. The table in docs/julius.md is this one."""
+"""Every option of Julius 4.6, and what it does here. `julet julius -help` prints the table."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -28,21 +28,27 @@ _SUPPORTED: dict[Scope, list[tuple[str, str]]] = {
         ("-bind ADDRESS", "julet's own: where both servers listen (127.0.0.1)"),
         ("-plugin NAME", "julet's own: use a plug-in"),
         ("-cutsilence, -nocutsilence, -pausesegment, -nopausesegment", "Whether pauses end utterances"),
-        ("-realtime, -norealtime", "A running cepstral mean with noise reduction, or one mean for a whole input"),
+        (
+            "-realtime, -norealtime, -force_realtime on|off",
+            "A running cepstral mean with noise reduction, or one mean for a whole input",
+        ),
         ("-headmargin N, -tailmargin N", "Milliseconds kept around speech; the tail is also the pause that ends it"),
         ("-zmean, -nozmean, -lvscale X, -48", "Remove DC; scale the level; take a stream at 48 kHz"),
         ("-rejectshort N, -rejectlong N", "Reject an input by its length in milliseconds"),
         ("-gmm FILE, -gmmreject NAMES", "Classify each input, and reject these classes"),
         ("-outfile, -record FILE", "Save each file's results beside it; save each utterance in a folder"),
         ("-logfile FILE, -nolog", "Where the log goes instead of standard error"),
-        ("-charconv FROM TO, -nocharconv", "The encodings of the files and of the output (detected; UTF-8)"),
+        ("-charconv FROM TO, -kanji TO, -nocharconv", "The encodings of the files and of the output (detected; UTF-8)"),
         ("-quiet, -demo, -separatescore", "Sentences only; the same with -progout; AM and LM scores apart"),
         ("-help, -setting, -version", "Print this table, or the version"),
     ],
     "AM": [
         ("-h FILE, -hlist FILE", "Any model that julet reads (default: the English one), and its HMM list"),
         ("-htkconf FILE, -smpFreq N, -smpPeriod N, -fsize N, -fshift N", "Framing"),
-        ("-preemph X, -fbank N, -ceplif N, -hifreq N, -lofreq N, -vtln X X X, -delwin N, -accwin N", "Analysis"),
+        (
+            "-preemph X, -fbank N, -ceplif N, -hifreq N, -lofreq N, -vtln X X X, -novtln, -delwin N, -accwin N",
+            "Analysis",
+        ),
         ("-rawe, -norawe, -enormal, -noenormal, -escale X, -silfloor X", "Energy"),
         ("-usepower, -nousepower, -zmeanframe, -nozmeanframe, -cvn, -nocvn", "Spectrum and normalisation"),
         ("-cmnload FILE, -cmnsave FILE", "Keep the cepstral mean between runs, in julet's own format"),
@@ -58,7 +64,9 @@ _SUPPORTED: dict[Scope, list[tuple[str, str]]] = {
         ("-w FILES, -wlist FILE, -wsil HEAD TAIL CONTEXT", "Word lists, and their silences"),
         ("-nlr FILE, -nrl FILE", "Forward and backward N-grams in ARPA form"),
         ("-d FILE", "An N-gram from Julius 4's `mkbingram`, or from `julet mkbingram`"),
-        ("-adddict FILE, -mapunk WORD, -silhead WORD, -siltail WORD", "Further words; special words"),
+        ("-adddict FILE, -addentry ENTRY, -addword ENTRY", "Further words for an N-gram"),
+        ("-mapunk WORD, -silhead WORD, -siltail WORD", "Special words"),
+        ("-forcedict", "Leave out dictionary lines with errors"),
     ],
     "SR": [
         ("-b N, -bs X", "Beam width in HMMs (0 is no pruning), and in score"),
@@ -68,9 +76,9 @@ _SUPPORTED: dict[Scope, list[tuple[str, str]]] = {
         ("-n N, -output N", "Sentences found and printed"),
         ("-multigramout, -nomultigramout", "A result for each grammar"),
         ("-walign, -palign, -salign", "Alignment by word, phone and state"),
-        ("-lattice, -nolattice, -confnet, -noconfnet", "Word graph and confusion network, from the N best"),
+        ("-lattice, -graphout, -nolattice, -confnet, -noconfnet", "Word graph and confusion network, from the N best"),
         ("-progout, -proginterval N", "Partial results"),
-        ("-inactive", "Start this process switched off"),
+        ("-inactive, -active", "Whether this process starts switched off"),
     ],
 }
 _WITHOUT_EFFECT: dict[Scope, list[tuple[str, str]]] = {
@@ -78,7 +86,7 @@ _WITHOUT_EFFECT: dict[Scope, list[tuple[str, str]]] = {
         ("-lv N, -zc N, -powerthres X, -fvad N, -fvad_param N X", "The detector follows the noise level by itself"),
         ("-gmmnum N, -gmmmargin N, -gmmup X, -gmmdown X, -AM_GMM", "GMMs use the model's features, whole"),
         ("-strip, -nostrip, -chunksize N", "Samples are never dropped, and block size changes nothing"),
-        ("-sectioncheck, -nosectioncheck, -debug, -callbackdebug", "Checks and traces of Julius itself"),
+        ("-sectioncheck, -nosectioncheck, -debug, -callbackdebug, -discount", "Checks and traces of Julius itself"),
     ],
     "AM": [
         ("-multipath, -force_ccd, -no_ccd, -iwcd1 METHOD", "Any topology works, with exact contexts"),
@@ -86,12 +94,14 @@ _WITHOUT_EFFECT: dict[Scope, list[tuple[str, str]]] = {
         ("-notypecheck, -cmnstatic, -cvnstatic", "Features are converted, and the mean adapts"),
     ],
     "LM": [
-        ("-forcedict", "A missing triphone backs off anyway; an unknown phone is still an error"),
         ("-iwspword, -iwspentry ENTRY, -sepnum N", "Pauses and the lexicon tree are set by the compiler"),
     ],
     "SR": [
         ("-iwsp, -iwsppenalty X", "A pause may always follow a word"),
-        ("-penalty2 X, -transp X, -cmalpha X, -cmthres X, -wed X N", "Scores and confidence are julet's own"),
+        (
+            "-penalty2 X, -transp X, -cmalpha X, -cmthres X, -cmthres2 X, -wed X N",
+            "Scores and confidence are julet's own",
+        ),
         ("-s N, -m N, -lookuprange N, -looktrellis, -nlimit N, -iwcache N, -oldtree, -oldiwcd", "Julius's search"),
         ("-fallback1pass", "Always done"),
         ("-spsegment, -spdur N, -spmargin N, -spdelay N, -pausemodels NAMES", "Long speech is decoded in pieces"),
@@ -107,8 +117,13 @@ _MISSING: dict[Scope, list[tuple[str, str]]] = {
         ("-NA HOST, -outprobout FILE, -check WHAT, -noxmlescape", "No NetAudio, score dump, shell or unescaped XML"),
     ],
     "AM": [("-dnnconf FILE", "Only Gaussian models are read")],
-    "LM": [("-addentry ENTRY, -addword ENTRY, -userlm", "Put further words in a file for -adddict")],
+    "LM": [("-userlm", "In Python, see `use_language_model`")],
     "SR": [("-mbr, -mbr_wwer, -mbr_weight X X", "No minimum Bayes risk decoding")],
+}
+ALIASES = {
+    **{"-hipass": "-hifreq", "-lopass": "-lofreq", "-sp": "-spmodel", "-hgs": "-gshmm", "-booknum": "-gsnum"},
+    **{"-bw": "-b2", "-wb": "-b2", "--version": "-version", "--setting": "-setting", "--help": "-help"},
+    **{f"[{name}]": f"-{name}" for name in ("AM", "AM_GMM", "LM", "SR")},
 }
 _GROUPS: dict[Support, dict[Scope, list[tuple[str, str]]]] = {
     "supported": _SUPPORTED,
@@ -126,8 +141,9 @@ OPTIONS = {
 
 def options_table() -> str:
     """In Markdown."""
-    rows = [
-        f"| {' '.join(f'`{usage.split()[0]}`' for usage in usages.split(', '))} | {support} | {note} |"
-        for support, _, usages, note in _ROWS
-    ]
+    rows = []
+    for support, _, usages, note in _ROWS:
+        names = [usage.split()[0] for usage in usages.split(", ")]
+        names += [alias for alias, name in ALIASES.items() if name in names]
+        rows.append(f"| {' '.join(f'`{name}`' for name in names)} | {support} | {note} |")
     return "\n".join(["| Options | Here | Notes |", "|---|---|---|", *rows])

@@ -9,6 +9,7 @@ import numpy as np
 from julet import Result, Sentence, Word
 from julet.result import COST_PER_NAT
 from julet.word_graph import WordGraph, confusion_network
+from julet_host.compile.network import ANY_SOUND
 from julet_host.errors import InputError, warn
 from julet_host.julius.build_options import NATS_PER_LOG10
 from julet_host.julius.process import Process
@@ -17,6 +18,7 @@ from julet_host.model.lexicon import Pronunciation
 from julet_host.train.alignment.viterbi import Segment, align
 
 _ALIGNMENTS = {"-walign": "word", "-palign": "phoneme", "-salign": "state"}
+_DIGITAL_SILENCE_DB = -90
 _GMM_CONFIDENCE_SCALE = 0.05  # Julius's smoothing of scores
 
 
@@ -25,19 +27,10 @@ class Failure(Enum):
 
     SEARCH = "<search failed>", None
     SILENCE = "<input rejected by decoder (silence input result)>", "result has pause words only"
-    POWER = "<input rejected by power>", "by power"
     SHORT = "<input rejected by short input>", "too short input"
     LONG = "<input rejected by long input>", "too long input"
     GMM = "<input rejected by GMM>", "by GMM"
     TERMINATED = "<input teminated by request>", "input terminated by request"  # Julius spells it so
-
-
-_FAILURES = {
-    "silence": Failure.SILENCE,
-    "no words": Failure.SILENCE,
-    "too quiet": Failure.POWER,
-    "too short": Failure.SHORT,
-}
 
 
 @dataclass(frozen=True)
@@ -90,7 +83,9 @@ def _log10(score: float) -> float:
 
 
 def _entry(word: Word) -> Entry:
-    return Entry(word.word, word.category, tuple(word.phones.split()), word.confidence or 0.0)
+    """The decoder's model of other sound is no phone of the acoustic model."""
+    phones = tuple(phone for phone in word.phones.split() if phone != ANY_SOUND)
+    return Entry(word.word, word.category, phones, word.confidence or 0.0)
 
 
 class Interpreter:
@@ -107,7 +102,8 @@ class Interpreter:
         process = self._process
         self._origin = min(self._listener.features, default=0) if is_segment else 0
         results = [each for each in [result, *result.others] if not each.rejected]
-        outcome = Outcome(process, self._failure(result, duration_ms), sound_class=self._sound_class(result))
+        sound_class = self._sound_class(result)
+        outcome = Outcome(process, self._failure(result, duration_ms, sound_class), sound_class=sound_class)
         if outcome.failure:
             return outcome
         sentences = [sentence for each in results for sentence in each.nbest[: process.sentence_count]]
@@ -138,24 +134,30 @@ class Interpreter:
             return []
         head, tail = (() if word.category else _entry(word).phones for word in (path[0], path[-1]))
         if self._process.has_ngram:
-            (start, start_output), (end, end_output) = self._process.sentence_marks
-            return [Entry(start_output, start, head, 1.0), *entries, *[Entry(end_output, end, tail, 1.0)] * is_whole]
+            start, end = (
+                Entry(name if mark.output is None else mark.output, name, mark.phones or heard, 1.0)
+                for (name, mark), heard in zip(self._process.sentence_marks, (head, tail), strict=True)
+            )
+            return [start, *entries, *[end] * is_whole]
         if entries[0].phones != head:
             entries[0] = replace(entries[0], phones=head + entries[0].phones)
         if entries[-1].phones != tail:
             entries[-1] = replace(entries[-1], phones=entries[-1].phones + tail)
         return entries
 
-    def _failure(self, result: Result, duration_ms: int) -> Failure | None:
+    def _failure(self, result: Result, duration_ms: int, sound_class: tuple[str, float] | None) -> Failure | None:
         general = self._process.options.general
         if duration_ms < int(general.text("-rejectshort", "0")):
             return Failure.SHORT
-        if 0 <= int(general.text("-rejectlong", "-1")) < duration_ms:
+        if 0 <= int(general.text("-rejectlong", "-1")) <= duration_ms:
             return Failure.LONG
-        if not result.rejected:
-            return None
-        is_unwanted = result.rejected.startswith("sounds like")
-        return Failure.GMM if is_unwanted else _FAILURES.get(result.rejected, Failure.SEARCH)
+        if sound_class and sound_class[0] in (self._process.build.gmm_reject or ()):
+            return Failure.GMM
+        if result.rejected == "no words":
+            return Failure.SILENCE
+        # Julius drops digital silence, and then has nothing to search.
+        has_speech = self._listener.recognizer.front.speech_frames and result.level_db > _DIGITAL_SILENCE_DB
+        return None if has_speech and not result.rejected else Failure.SEARCH
 
     def _sound_class(self, result: Result) -> tuple[str, float] | None:
         classifier = self._listener.recognizer.classifier

@@ -36,7 +36,7 @@ class Output:
     def listening(self) -> None:
         """Ready for the next utterance."""
 
-    def file_opened(self, path: Path) -> None:
+    def file_opened(self, path: Path, has_features: bool) -> None:
         """The following utterances are from this file."""
 
     def speech_started(self) -> None:
@@ -65,9 +65,11 @@ class Console(Output):
         if self._is_live:
             print("<<< please speak >>>", file=sys.stderr, flush=True)
 
-    def file_opened(self, path: Path) -> None:
+    def file_opened(self, path: Path, has_features: bool) -> None:
         line = f"Stat: adin_file: input speechfile: {path}\n"  # scripts tell the results of a list apart by this
-        if self._general.last("-logfile", "-nolog"):
+        if has_features:
+            self._write("" if self._general.last("-quiet", "-demo") else f"\ninput MFCC file: {path}\n")
+        elif self._general.last("-logfile", "-nolog"):
             sys.stderr.write(line)
         else:
             self._write(line)
@@ -96,7 +98,7 @@ class ResultFiles(Output):
         self._path = Path()
         self._text = ""
 
-    def file_opened(self, path: Path) -> None:
+    def file_opened(self, path: Path, has_features: bool) -> None:
         self._path, self._text = path.with_suffix(".out"), ""
 
     def finished(self, utterance: Utterance) -> None:

@@ -2,24 +2,26 @@
 
 import sys
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from julet_host.build import build_image
+from julet_host.build.dictation import NgramDictionary
 from julet_host.build.model import read_model
 from julet_host.errors import InputError, print_warning, warn
 from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.atomic import write_file
-from julet_host.formats.dictionary import read_dictionary
 from julet_host.formats.julius_grammar import SHORT_PAUSE
 from julet_host.formats.text import read_bytes
-from julet_host.julius.build_options import PRUNING_METHODS, build_options, has_ngram
+from julet_host.julius.build_options import PRUNING_METHODS, build_options, has_ngram, with_language_defaults
 from julet_host.julius.config import ProcessOptions
+from julet_host.julius.dictionaries import DictionaryReader, ngram_dictionary
 from julet_host.julius.grammar_set import LoadedGrammar, grammars_of
 from julet_host.julius.image_cache import cached_image, image_key
 from julet_host.listener import Listener
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.grammar import Grammar
+from julet_host.model.lexicon import Pronunciation
 from julet_host.plugins import Plugins, load_plugin
 
 MAX_GRAMMARS = 250
@@ -27,48 +29,63 @@ MAX_SENTENCES = 1000
 
 _GRAPH_SENTENCES = 30
 _FRAME_MS = 10
+_SHAPING = ("-v", "-silhead", "-siltail")  # they change an image without being among its build's options
 
 
 class Process:
-    def __init__(self, number: int, options: ProcessOptions, is_batch: bool, plugins: Plugins) -> None:
-        self.number = number
+    def __init__(self, options: ProcessOptions, is_batch: bool, plugins: Plugins) -> None:
         self.options = options
         self.is_batch = is_batch
         self.plugins = plugins
         search = options.search
-        self.name = search.name
+        self.number, self.name = search.id, search.name
         self.is_active = not search.last("-inactive")
         self.has_ngram = has_ngram(options)
-        self.short_pause = options.am.text("-spmodel", SHORT_PAUSE)
         self.sentence_count = search.number("-output", 1, 1, MAX_SENTENCES)
-        self.wants_graph = search.switch("-lattice", "-nolattice")
+        self.wants_graph = search.switch("-lattice", "-nolattice") or bool(search.last("-graphout"))
         self.wants_confusions = search.switch("-confnet", "-noconfnet")
         self.wants_partials = bool(search.last("-progout") or options.general.last("-demo"))
         self.build = build_options(options, is_batch)
-        loaded = grammars_of(options.lm, self.build.encoding, self.short_pause)
+        self.reader = DictionaryReader(
+            self.build.encoding,
+            options.am.text("-spmodel", SHORT_PAUSE),
+            bool(options.lm.last("-forcedict")),
+            cache(lambda: frozenset(self._stated_model.phones)),
+        )
+        loaded = grammars_of(options.lm, self.reader)
         if loaded and self.has_ngram:
             raise InputError("one -LM section has both a grammar and an N-gram; give each its own -LM and -SR")
         self.grammars = dict(enumerate(loaded))  # by ID
         self.next_grammar_id = len(loaded)
+        self._dictionary = ngram_dictionary(options.lm, self.reader) if self.has_ngram else {}
         self._listeners: dict[bool, Listener] = {}
         self._image = b""
         if loaded or self.has_ngram:
             numbered = _numbered(self.grammars)
-            self._image = cached_image(image_key(self.build, numbered), lambda: self._compile(numbered))
+            stated = [given[:2] for given in options.lm.given if given.name in _SHAPING]
+            key = image_key(self.build, numbered, self._dictionary, stated)
+            self._image = cached_image(key, lambda: self._compile(numbered))
+
+    @cached_property
+    def _stated_model(self) -> AcousticModel:
+        return read_model(self.build, needs_silence=False)
 
     @cached_property
     def model(self) -> AcousticModel:
-        """Read only to compile or align."""
-        return read_model(self.build)
+        """Read only when it is needed. An N-gram's dictionary says which silences begin and end a sentence."""
+        model = self._stated_model
+        head, tail = (mark.phones[0] if len(mark.phones) == 1 else "" for _, mark in self.sentence_marks)
+        start = head if head in model.phones else model.silences.start
+        end = tail if tail in model.phones else model.silences.end or start
+        if not start:
+            return read_model(self.build)  # which says how to name it
+        return replace(model, silences=replace(model.silences, start=start, end=end))
 
     @cached_property
-    def sentence_marks(self) -> list[tuple[str, str]]:
-        """The name and output of the words that begin and end an N-gram's sentence."""
-        lm = self.options.lm
-        lexicon = read_dictionary(lm.text("-v"), self.build.encoding) if lm.last("-v") else {}
-        names = lm.text("-silhead", "<s>"), lm.text("-siltail", "</s>")
-        outputs = [lexicon[name][0].output if name in lexicon else None for name in names]
-        return [(name, name if output is None else output) for name, output in zip(names, outputs, strict=True)]
+    def sentence_marks(self) -> list[tuple[str, Pronunciation]]:
+        """The words that begin and end an N-gram's sentence. One that its dictionary lacks has no phones."""
+        names = self.options.lm.text("-silhead", "<s>"), self.options.lm.text("-siltail", "</s>")
+        return [(name, self._dictionary.get(name, [Pronunciation(())])[0]) for name in names]
 
     @cached_property
     def sound_classes(self) -> list[str]:
@@ -119,7 +136,16 @@ class Process:
 
     def _compile(self, grammars: list[Grammar]) -> bytes:
         print(f"julet: compiling the image of SR{self.number:02} {self.name}", file=sys.stderr)
-        return build_image(self.build, grammars=grammars, model=self.model, on_warning=print_warning).data
+        built = build_image(
+            with_language_defaults(self.build, self.model),
+            grammars=grammars,
+            model=self.model,
+            dictionary=NgramDictionary(self._dictionary, is_whole=bool(self.options.lm.last("-v"))),
+            on_warning=print_warning,
+        )
+        for note in built.notes:
+            warn(note)
+        return built.data
 
     def _open(self, takes_features: bool) -> Listener:
         search, am = self.options.search, self.options.am
@@ -134,6 +160,7 @@ class Process:
             plugins=plugins,
             partial_frames=search.number("-proginterval", 300, _FRAME_MS, 600_000) // _FRAME_MS,
             takes_features=takes_features,
+            reject=False,  # Julius gives its best sentence for any sound
             nbest=max(found, _GRAPH_SENTENCES) if self.wants_graph or self.wants_confusions else found,
         )
         self._switch_grammars(listener)

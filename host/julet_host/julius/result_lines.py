@@ -82,6 +82,7 @@ def _alignment_lines(level: str, spans: list[Span]) -> Iterator[str]:
 def _graph_line(number: int, graph: list[GraphWord]) -> str:
     word = graph[number]
     entry = word.entry
+    phones = entry.phones or ("",)
     lists = {
         "left": [str(other) for other in word.before],
         "right": [str(other) for other in word.after],
@@ -92,5 +93,5 @@ def _graph_line(number: int, graph: list[GraphWord]) -> str:
     return (
         f"{number}: [{word.span.first_frame}..{word.span.last_frame}]{links} lscore_tmp={word.language_score:f} "
         f'name="{entry.output}" lname="{entry.name}" AMavg={_frame_score(word.span):f} cmscore={entry.confidence:f} '
-        f"graphcm={entry.confidence:f} headphone={entry.phones[0]} tailphone={entry.phones[-1]}"
+        f"graphcm={entry.confidence:f} headphone={phones[0]} tailphone={phones[-1]}"
     )

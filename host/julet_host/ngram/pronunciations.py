@@ -30,8 +30,9 @@ def pronounced(
 
     Those of `dictionary_words` that the model lacks share the probability of `unknown_word`, as a class.
     """
-    known = {word.casefold() for word in ngram.vocabulary}
-    strangers = [word for word in dict.fromkeys(dictionary_words) if word.casefold() not in known]
+    listed = dict.fromkeys(dictionary_words)
+    unlisted = {word.casefold() for word in ngram.vocabulary if word not in listed}  # they take an entry in any case
+    strangers = [word for word in listed if word not in ngram.ids and word.casefold() not in unlisted]
     if unknown_word not in ngram.ids or unknown_word in (START, END):
         if unknown_word != UNKNOWN:
             raise InputError(f"it has no word '{unknown_word}' for unknown words to stand in for", place)
