@@ -12,7 +12,7 @@
 #define JULET_NEURAL_BIAS_ZERO (1 << 29)
 #define JULET_NEURAL_HIGHEST 8191
 
-#define JULET_NEURAL_ROWS 16 // the lengths of rows and columns are multiples of this
+#define JULET_NEURAL_ROWS 16 // BAND_ROWS
 
 // The work of `julet_rows`, which gives some rows' shifted sums for the four steps, and moves on past those rows.
 typedef struct {
@@ -117,7 +117,7 @@ static __attribute__((noinline)) void julet_rows(julet_row_work *work) {
 static inline void NeuralNetwork___multiply(struct NeuralNetwork *self, julet_buffer source, int32_t columns,
     int32_t first, julet_buffer target, int32_t rows, int32_t place, int32_t base) {
     static const int32_t nothing[4] = {0};
-    int32_t sums[4 * JULET_NEURAL_ROWS];
+    int32_t *sums = JULET_BUFFER(sums);
     julet_row_work work = {(julet_ptr32)JULET_BUFFER(biases) + self->row_, (julet_ptr8)JULET_BUFFER(shifts) + self->row_,
         sums, sums + 4 * JULET_NEURAL_ROWS, (julet_ptr16)source + first, columns,
         (const int8_t *)JULET_BUFFER(weights) + self->weight_};

@@ -10,9 +10,11 @@ from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 PASS_STEPS = const(4)
 SIGNED_ZERO = const(4096)  # of the values that may be negative: those of the narrow layers, and the outputs
 VALUE_BITS = const(13)
-BIAS_ZERO = const(1 << 29)
+BIAS_ZERO = const(1 << 29)  # a bias stays within half of this
+BAND_ROWS = const(16)  # summed together; every width is a multiple of it
 
 _HIGHEST = const((1 << VALUE_BITS) - 1)
+_SUM_ZERO = const(1 << 29)  # keeps a sum above 0
 _NO_BASE = const(-1)
 
 
@@ -34,6 +36,7 @@ class NeuralNetwork:
     stream: ptr16
     narrow: ptr16
     outputs: ptr16
+    sums: ptr32  # for each row of a band, and each step
     past: ptr32  # for each pair that a layer reads, its last `span` steps
     steps: int  # run since the utterance began; the caller clears it
     # How far the pass has come:
@@ -96,38 +99,65 @@ class NeuralNetwork:
     @micropython.viper
     def _multiply(self, source: object, columns: int, first: int, target: object, rows: int, place: int, base: int):
         """The next layer, from `first` in `source` to `place` in `target`, adding what `target` has at `base`."""
+        sums = ptr32(self.sums)
+        results = ptr16(target)
+        biases = ptr32(self.biases)
+        shifts = ptr8(self.shifts)
+        for first_row in range(0, rows, BAND_ROWS):
+            layer_row = int(self.row)
+            for row in range(BAND_ROWS):
+                for step in range(PASS_STEPS):
+                    sums[PASS_STEPS * row + step] = biases[layer_row + row] + _SUM_ZERO
+            self._add_band(source, first, columns)
+            for row in range(BAND_ROWS):
+                at = PASS_STEPS * (first_row + (row & ~1)) + (row & 1)
+                for step in range(PASS_STEPS):
+                    value = (sums[PASS_STEPS * row + step] - _SUM_ZERO - BIAS_ZERO) >> shifts[layer_row + row]
+                    if value < 0:
+                        value = 0
+                    if base != _NO_BASE:
+                        value += results[base + at]
+                    results[place + at] = value if value < _HIGHEST else _HIGHEST
+                    at += 2
+            self.row = layer_row + BAND_ROWS
+            self.weight = int(self.weight) + BAND_ROWS * columns
+
+    @micropython.viper
+    def _add_band(self, source: object, first: int, columns: int):
+        """Add the next rows' products to `sums`. To viper a load is dear, so each value is loaded once for them all."""
         values = ptr16(source)
         weights = ptr8(self.weights)
-        weight = int(self.weight)
-        first_row = int(self.row)
-        end = first + PASS_STEPS * columns
-        for row in range(rows):
-            sum0 = ptr32(self.biases)[first_row + row] - BIAS_ZERO
-            sum1 = sum0
-            sum2 = sum0
-            sum3 = sum0
-            at = first
-            while at < end:
+        sums = ptr32(self.sums)
+        first_weight = int(self.weight)
+        for column in range(0, columns, 4):
+            # The letter is the column, and the digit the step.
+            at = first + PASS_STEPS * column
+            a0 = values[at]
+            b0 = values[at + 1]
+            a1 = values[at + 2]
+            b1 = values[at + 3]
+            a2 = values[at + 4]
+            b2 = values[at + 5]
+            a3 = values[at + 6]
+            b3 = values[at + 7]
+            c0 = values[at + 8]
+            d0 = values[at + 9]
+            c1 = values[at + 10]
+            d1 = values[at + 11]
+            c2 = values[at + 12]
+            d2 = values[at + 13]
+            c3 = values[at + 14]
+            d3 = values[at + 15]
+            weight = first_weight + column
+            at = 0
+            while at < PASS_STEPS * BAND_ROWS:
                 a = (weights[weight] ^ 0x80) - 0x80
                 b = (weights[weight + 2] ^ 0x80) - 0x80
                 c = (weights[weight + 1] ^ 0x80) - 0x80
                 d = (weights[weight + 3] ^ 0x80) - 0x80
-                sum0 += a * values[at] + b * values[at + 1] + c * values[at + 8] + d * values[at + 9]
-                sum1 += a * values[at + 2] + b * values[at + 3] + c * values[at + 10] + d * values[at + 11]
-                sum2 += a * values[at + 4] + b * values[at + 5] + c * values[at + 12] + d * values[at + 13]
-                sum3 += a * values[at + 6] + b * values[at + 7] + c * values[at + 14] + d * values[at + 15]
-                weight += 4
-                at += 4 * PASS_STEPS
-            shift = ptr8(self.shifts)[first_row + row]
-            results = ptr16(target)
-            at = PASS_STEPS * (row & ~1) + (row & 1)
-            for step in range(PASS_STEPS):
-                value = (sum0 if step == 0 else sum1 if step == 1 else sum2 if step == 2 else sum3) >> shift
-                if value < 0:
-                    value = 0
-                if base != _NO_BASE:
-                    value += results[base + at]
-                results[place + at] = value if value < _HIGHEST else _HIGHEST
-                at += 2
-        self.weight = weight
-        self.row = first_row + rows
+                sums[at] = a * a0 + b * b0 + c * c0 + d * d0 + sums[at]
+                sums[at + 1] = a * a1 + b * b1 + c * c1 + d * d1 + sums[at + 1]
+                sums[at + 2] = a * a2 + b * b2 + c * c2 + d * d2 + sums[at + 2]
+                sums[at + 3] = a * a3 + b * b3 + c * c3 + d * d3 + sums[at + 3]
+                weight += columns
+                at += PASS_STEPS

@@ -1,7 +1,7 @@
 """The parts that give states, and sound in general, their costs from a neural network."""
 
 from julet.kernels.neural_front import PENDING_STEPS, SUSTAIN_SPECTRA
-from julet.kernels.neural_network import BIAS_ZERO, PASS_STEPS
+from julet.kernels.neural_network import BAND_ROWS, BIAS_ZERO, PASS_STEPS
 from julet.kernels.neural_scorer import LOG_ADD_SIZE
 from julet.parts.fields import F32, U8, U16, U32, Memory, Number, Part, Table
 
@@ -42,12 +42,13 @@ NETWORK = Part(
     spans=Table(U8, "blocks", 1, PASS_STEPS),
     looks_ahead=Table(U8, "blocks", high=1),
     weights=Table(U8, WEIGHTS),
-    biases=Table(U32, ROWS, high=2 * BIAS_ZERO),
+    biases=Table(U32, ROWS, BIAS_ZERO // 2, 3 * BIAS_ZERO // 2),
     shifts=Table(U8, ROWS, high=30),
     inputs=Memory(U16, "%d * input_width" % (2 * PASS_STEPS)),
     stream=Memory(U16, "%d * stream_width" % (2 * PASS_STEPS)),
     narrow=Memory(U16, "%d * narrow_width" % (2 * PASS_STEPS)),
     outputs=Memory(U16, "%d * output_width" % PASS_STEPS),
+    sums=Memory(U32, PASS_STEPS * BAND_ROWS),
     past=Memory(U32, "blocks * narrow_width"),
     holds=(
         "np.array([input_width, stream_width, narrow_width, output_width]) % 16 == 0",

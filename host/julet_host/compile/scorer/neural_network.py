@@ -61,7 +61,7 @@ def network_part(weights: NeuralWeights) -> Part:
         "spans": np.array(spans, np.uint8),
         "looks_ahead": np.array([layer.looks_ahead for layer in blocks[1::2]], np.uint8),
         "weights": np.concatenate(tables),
-        "biases": (np.concatenate(biases).clip(-bias_zero, bias_zero - 1) + bias_zero).astype(np.uint32),
+        "biases": (np.concatenate(biases).clip(-bias_zero // 2, bias_zero // 2) + bias_zero).astype(np.uint32),
         "shifts": np.concatenate(shifts).astype(np.uint8),
         "past": Arena(2 * (inputs + sum(spans) * (stream + narrow))),
     }
