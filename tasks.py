@@ -4,6 +4,7 @@ import os
 import shlex
 import shutil
 import sys
+from ctypes.util import find_library
 from pathlib import Path
 
 from invoke import Context, Exit, task
@@ -26,6 +27,7 @@ TOOLS = {
     "npm": "npm",
     "flite": "flite",
 }
+LIBRARIES = {"portaudio": "libportaudio2"}
 
 
 def _python(context: Context, arguments: str) -> None:
@@ -46,11 +48,12 @@ def extension(context: Context) -> None:
 def setup(context: Context) -> None:
     """Install QEMU, the cross compilers and the other programs that the tests use."""
     missing = [program for program in TOOLS if not shutil.which(program)]
+    libraries = [package for name, package in LIBRARIES.items() if not find_library(name)]
     if missing and not shutil.which("apt-get"):
         raise Exit(f"install these with your system's package manager: {', '.join(missing)}")
-    if missing:
+    if (missing or libraries) and shutil.which("apt-get"):
         apt = f"{'sudo ' if os.geteuid() else ''}env DEBIAN_FRONTEND=noninteractive apt-get -q"
-        packages = " ".join(TOOLS[program] for program in missing)
+        packages = " ".join([*(TOOLS[program] for program in missing), *libraries])
         context.run(f"{apt} update && {apt} install -y --no-install-recommends {packages}", echo=True, in_stream=False)
     with context.cd(ROOT / "tests" / "boards" / "ulab"):
         context.run("npm ci --no-audit --no-fund", echo=True, in_stream=False)

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from julet_host.compile.network import GARBAGE_STATE
 from julet_host.compile.open_list.search import search_of
-from julet_host.compile.rejection import rejection_parts
+from julet_host.compile.rejection import judging_parts
 from julet_host.compile.scorer.gaussian import GaussianScorer
 from julet_host.compile.scorer.interface import MAX_STATES, Scorer, requests_part
 from julet_host.compile.scorer.mixture_set import Monophone
@@ -90,7 +90,7 @@ class Linker:
             "application": self._application_part(settings, states.frame_nats),
             **states.parts,
             "requests": requests_part(slots + 1, most_requests),
-            **rejection_parts(self._model, settings.rejection),
+            **judging_parts(self._model, settings, states),
         }
         for number, search in enumerate(self._searches):
             parts |= {f"s{number}_{name}": part for name, part in search.parts(numbers, settings).items()}

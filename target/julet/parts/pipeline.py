@@ -12,7 +12,7 @@ APPLICATION = Part(
     stride=Number(1, 3),
     frame_millinats=Number(-MOST),  # what each frame's cost leaves out of the likelihood
     about=Table(TEXT),  # JSON, for `julet info`
-    holds=("set(searches.split()) <= {'grammar', 'open_list', 'dictation'}", "is_description(about)"),
+    holds=("set(searches.split()) <= {'grammar', 'open_list', 'dictation', 'wake'}", "is_description(about)"),
 )
 
 FRONT = Part(

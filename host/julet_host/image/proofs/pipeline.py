@@ -21,4 +21,6 @@ def scored_states(part: Any) -> np.ndarray:
     views = part.views
     states = [network.chain_states.reshape(-1, 4)[:, 1:] for network in views.every("sN_network")]
     states += [scan.hmms.reshape(-1, scan.hmm_width)[:, 1:] for scan in views.every("sN_backward_scan")]
+    states += [trace.silent_states for trace in views.every("sN_trace")]
+    states += [spotter.states for spotter in views.every("sN_spotter")]
     return np.setdiff1d(np.concatenate([each.ravel() for each in states]), len(views["requests"].listed) - 1)
