@@ -138,43 +138,44 @@ static inline void NeuralNetwork___multiply(struct NeuralNetwork *self, julet_bu
 }
 #endif
 
-#if defined(JULET_HAS_NeuralScorer___state_product) && defined(JULET_NEURAL_DSP)
-#define JULET_PRIMITIVE_NeuralScorer___group_product
-#define JULET_PRIMITIVE_NeuralScorer___state_product
+#if defined(JULET_HAS_neural_scorer___code_product) && defined(JULET_NEURAL_DSP)
+#define JULET_PRIMITIVE_neural_scorer___byte_product
+#define JULET_PRIMITIVE_neural_scorer___code_product
 // Both take 16 dimensions at a turn. Vectors start on a word, since their length is even.
-#define JULET_PRODUCT_LOOP(turn)                                                                                       \
-    const julet_item32 *pair = (julet_ptr32)vectors + (first >> 1), *end = pair + (self->dims_ >> 1);                  \
+#define JULET_PRODUCT_LOOP(turn, ...)                                                                                    \
+    const julet_item16 *pair = (julet_ptr16)vectors + first, *end = pair + dims;                                       \
     __asm__("1:\n" turn "cmp %[pair], %[end]\n bne 1b\n"                                                               \
             : [sum] "+&r"(sum), [pair] "+&r"(pair), [word] "+&r"(word)                                                 \
-            : [end] "r"(end), [mask] "r"(mask)                                                                         \
-            : "r0", "r1", "r2", "r3", "r4", "r5", "cc", "memory")
+            : [end] "r"(end), ##__VA_ARGS__                                                                            \
+            : "r0", "r1", "r2", "r3", "r12", "lr", "cc", "memory")
 #define JULET_LOAD_PAIRS "ldmia %[pair]!, {r0-r3}\n"
-#define JULET_LOAD_WORD "ldr r5, [%[word]], #4\n"
-#define JULET_ADD_PAIR(values) "smlad %[sum], r4, " values ", %[sum]\n"
+#define JULET_LOAD_WORD "ldr lr, [%[word]], #4\n"
+#define JULET_ADD_PAIR(values) "smlad %[sum], r12, " values ", %[sum]\n"
 #define JULET_BYTES(even, odd)                                                                                         \
-    JULET_LOAD_WORD "sxtb16 r4, r5\n" JULET_ADD_PAIR(even) "sxtb16 r4, r5, ror #8\n" JULET_ADD_PAIR(odd)
+    JULET_LOAD_WORD "sxtb16 r12, lr\n" JULET_ADD_PAIR(even) "sxtb16 r12, lr, ror #8\n" JULET_ADD_PAIR(odd)
 #define JULET_EIGHT_BYTES JULET_LOAD_PAIRS JULET_BYTES("r0", "r1") JULET_BYTES("r2", "r3")
-#define JULET_CODE(shift, values) "and r4, %[mask], r5, lsr #" #shift "\n" JULET_ADD_PAIR(values)
+#define JULET_CODE(shift, values) "and r12, %[mask], lr, lsr #" #shift "\n" JULET_ADD_PAIR(values)
 #define JULET_EIGHT_CODES(a, b, c, d)                                                                                  \
     JULET_LOAD_PAIRS JULET_CODE(a, "r0") JULET_CODE(b, "r1") JULET_CODE(c, "r2") JULET_CODE(d, "r3")
 #define JULET_EIGHT_NIBBLES JULET_LOAD_WORD JULET_EIGHT_CODES(0, 4, 8, 12)
 
-static inline int32_t NeuralScorer___group_product(
-    struct NeuralScorer *self, int32_t group, julet_buffer vectors, int32_t first) {
-    const julet_item32 *word = (julet_ptr32)JULET_BUFFER(group_weights) + group * (self->dims_ >> 2);
-    int32_t sum = 0, mask = first; // unused, so any value in a register serves
+static inline int32_t neural_scorer___byte_product(
+    julet_buffer table, int32_t weight, int32_t dims, julet_buffer vectors, int32_t first) {
+    const uint8_t *word = (julet_ptr8)table + weight;
+    int32_t sum = 0;
     JULET_PRODUCT_LOOP(JULET_EIGHT_BYTES JULET_EIGHT_BYTES);
     return sum;
 }
 
-static inline int32_t NeuralScorer___state_product(
-    struct NeuralScorer *self, int32_t state, julet_buffer vectors, int32_t first) {
-    int32_t sum = 0, bits = self->state_bits_, mask = bits == 4 ? 0x000F000F : 0x00030003;
-    const julet_item32 *word = (julet_ptr32)JULET_BUFFER(state_weights) + state * ((self->dims_ * bits) >> 5);
+static inline int32_t neural_scorer___code_product(
+    julet_buffer table, int32_t half, int32_t bits, int32_t dims, julet_buffer vectors, int32_t first) {
+    const julet_item16 *word = (julet_ptr16)table + half;
+    int32_t sum = 0;
     if (bits == 4) {
-        JULET_PRODUCT_LOOP(JULET_EIGHT_NIBBLES JULET_EIGHT_NIBBLES);
+        JULET_PRODUCT_LOOP(JULET_EIGHT_NIBBLES JULET_EIGHT_NIBBLES, [mask] "r"(0x000F000F));
     } else {
-        JULET_PRODUCT_LOOP(JULET_LOAD_WORD JULET_EIGHT_CODES(0, 2, 4, 6) JULET_EIGHT_CODES(8, 10, 12, 14));
+        JULET_PRODUCT_LOOP(JULET_LOAD_WORD JULET_EIGHT_CODES(0, 2, 4, 6) JULET_EIGHT_CODES(8, 10, 12, 14),
+            [mask] "r"(0x00030003));
     }
     return sum;
 }

@@ -124,12 +124,12 @@ class NeuralNetwork:
 
     @micropython.viper
     def _add_band(self, source: object, first: int, columns: int):
-        """Add the next rows' products to `sums`. To viper a load is dear, so each value is loaded once for them all."""
+        """Add the next rows' products to `sums`. Viper pays dearly for an index, so this is unrolled to use few."""
         values = ptr16(source)
         weights = ptr8(self.weights)
         sums = ptr32(self.sums)
         first_weight = int(self.weight)
-        for column in range(0, columns, 4):
+        for column in range(0, columns, 8):
             # The letter is the column, and the digit the step.
             at = first + PASS_STEPS * column
             a0 = values[at]
@@ -148,6 +148,22 @@ class NeuralNetwork:
             d2 = values[at + 13]
             c3 = values[at + 14]
             d3 = values[at + 15]
+            e0 = values[at + 16]
+            f0 = values[at + 17]
+            e1 = values[at + 18]
+            f1 = values[at + 19]
+            e2 = values[at + 20]
+            f2 = values[at + 21]
+            e3 = values[at + 22]
+            f3 = values[at + 23]
+            g0 = values[at + 24]
+            h0 = values[at + 25]
+            g1 = values[at + 26]
+            h1 = values[at + 27]
+            g2 = values[at + 28]
+            h2 = values[at + 29]
+            g3 = values[at + 30]
+            h3 = values[at + 31]
             weight = first_weight + column
             at = 0
             while at < PASS_STEPS * BAND_ROWS:
@@ -155,9 +171,13 @@ class NeuralNetwork:
                 b = (weights[weight + 2] ^ 0x80) - 0x80
                 c = (weights[weight + 1] ^ 0x80) - 0x80
                 d = (weights[weight + 3] ^ 0x80) - 0x80
-                sums[at] = a * a0 + b * b0 + c * c0 + d * d0 + sums[at]
-                sums[at + 1] = a * a1 + b * b1 + c * c1 + d * d1 + sums[at + 1]
-                sums[at + 2] = a * a2 + b * b2 + c * c2 + d * d2 + sums[at + 2]
-                sums[at + 3] = a * a3 + b * b3 + c * c3 + d * d3 + sums[at + 3]
+                e = (weights[weight + 4] ^ 0x80) - 0x80
+                f = (weights[weight + 6] ^ 0x80) - 0x80
+                g = (weights[weight + 5] ^ 0x80) - 0x80
+                h = (weights[weight + 7] ^ 0x80) - 0x80
+                sums[at] = a * a0 + b * b0 + c * c0 + d * d0 + e * e0 + f * f0 + g * g0 + h * h0 + sums[at]
+                sums[at + 1] = a * a1 + b * b1 + c * c1 + d * d1 + e * e1 + f * f1 + g * g1 + h * h1 + sums[at + 1]
+                sums[at + 2] = a * a2 + b * b2 + c * c2 + d * d2 + e * e2 + f * f2 + g * g2 + h * h2 + sums[at + 2]
+                sums[at + 3] = a * a3 + b * b3 + c * c3 + d * d3 + e * e3 + f * f3 + g * g3 + h * h3 + sums[at + 3]
                 weight += columns
                 at += PASS_STEPS
