@@ -94,6 +94,12 @@ def bench(context: Context, args: str = "") -> None:
     _python(context, f"-m tools.bench {args}")
 
 
+@task(pre=[extension], help={"corpora": "a folder laid out as docs/training.md says"})
+def weights(context: Context, corpora: str) -> None:
+    """Train the English weights again. Needs the `train` extra, and takes about two hours of one core."""
+    _python(context, f"-m tools.english_weights {shlex.quote(str(Path(corpora).resolve()))}")
+
+
 @task(pre=[extension], iterable=["target"], help={"target": "may be repeated (default: all)", "seconds": "for each"})
 def fuzz(context: Context, target: list[str], seconds: int = 60) -> None:
     """Fuzz the readers and the sanitized kernels, guided by coverage. Needs the `fuzz` extra."""
