@@ -49,6 +49,24 @@ class Run:
         work = self.meter.spent()
         return self._report(work, work, None)
 
+    def make_room(self, size: int) -> None:
+        """For the text of a list. Like a file, it is not counted as RAM that julet needs."""
+        before = self.meter.watch(False)
+        self.text = bytearray(size)
+        self.text_bytes = self.meter.watch(False) - before
+
+    def put_text(self, at: int, piece: bytes) -> None:
+        self.text[at : at + len(piece)] = piece
+
+    def set_list(self, name: str) -> tuple:
+        """Returns the work, the RAM in all, and how much of that the call added."""
+        held = self.meter.watch(False)
+        self.meter.run(self.recognizer.set_list, name, self.text)
+        work = self.meter.spent()
+        peak = sum(self.meter.peaks())
+        del self.text
+        return work, peak - self.heap_before - self.text_bytes, peak - held
+
     def feed(self, audio: "Any", at: int) -> tuple:
         """Feed the audio from byte `at` to its end, or to a result. Also returns how far that was."""
         meter, block, feed = self.meter, self.block, self.recognizer.feed

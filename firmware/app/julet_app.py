@@ -12,20 +12,27 @@ if TYPE_CHECKING:
 
 _BLOCK_SAMPLES = 256
 _I2S_BYTES_PER_SAMPLE = 8  # in the driver's buffer, whatever the format
-_RELEASE_BLOCKS = 6  # about 0.1 s: rides out a bouncing contact, and keeps the end of the last word
+_RELEASE_US = 100000  # rides out a bouncing contact, and keeps the end of the last word
 _CLOCK_TOLERANCE = 256  # the microphone's clock may be slow by one part in this
 
 
 class Listener:
     """Read 32-bit mono I2S into `frames`, and pass the byte count to `take`.
 
-    `output` has `write`, as a UART does. `button` is a push-to-talk pin that reads 0 while it is held; without one,
-    pauses end the commands. `buffer_ms` of audio can wait while a result is worked out: give the I2S driver
-    `ibuf=buffer_bytes`. The default gain suits an INMP441.
+    `output` has `write`, as a UART does, and may bring an open list's names. `button` is a push-to-talk pin that reads
+    0 while it is held; without one, pauses end the commands. `buffer_ms` of audio can wait while a result is worked
+    out: give the I2S driver `ibuf=buffer_bytes`. The default gain suits an INMP441. `on_command` is called with each
+    accepted line, as a dict.
     """
 
     def __init__(
-        self, image: "Any", output: "Any", button: "Any" = None, gain_db: float | None = None, buffer_ms: int = 250
+        self,
+        image: "Any",
+        output: "Any",
+        button: "Any" = None,
+        gain_db: float | None = None,
+        buffer_ms: int = 250,
+        on_command: "Any" = None,
     ) -> None:
         self.recognizer = julet.Recognizer(image, split=button is None)
         self.sample_rate = self.recognizer.sample_rate
@@ -34,34 +41,53 @@ class Listener:
         self.overruns = 0  # times that the driver's buffer filled, and audio was lost
         self._output = output
         self._button = button
+        self._on_command = on_command
         self._microphone = Microphone(32, gain_db)
         self._pcm = bytearray(2 * _BLOCK_SAMPLES)
+        self._filled = 0  # samples of `_pcm`
+        self._block_us = _BLOCK_SAMPLES * 1000000 // self.sample_rate
         self._buffer_us = buffer_ms * 1000
         self._waiting_us = 0
         self._read_at: int | None = None
         self._blocks_to_go = 0
+        self._lists = None
+        names = {name for search in self.recognizer.searches for name in getattr(search, "lists", ())}
+        if names:
+            from julet_lists import ListPort
+
+            self._lists = ListPort(self.recognizer, sorted(names), output)
 
     def take(self, byte_count: int) -> None:
-        """Recognise the start of `frames`. A whole block allocates nothing unless it ends a command."""
-        frames = self.frames if byte_count == len(self.frames) else self.frames[:byte_count]
-        count = self._microphone.convert(frames, self._pcm)
-        self._count_overruns(count)
-        pcm = self._pcm if count == _BLOCK_SAMPLES else self._pcm[: 2 * count]
-        if self._button is None:
-            self._report(self.recognizer.feed(pcm))
-        else:
-            self._push_to_talk(pcm)
+        """Recognise the start of `frames`, however short. It allocates nothing unless a command ends."""
+        first, count = 0, min(byte_count >> 2, _BLOCK_SAMPLES)
+        while first < count:
+            end = min(count, first + _BLOCK_SAMPLES - self._filled)
+            self._microphone.convert_part(self.frames, first, end, self._pcm, self._filled)
+            self._filled = (self._filled + end - first) % _BLOCK_SAMPLES
+            first = end
+            if not self._filled:
+                self._take_block()
 
-    def _push_to_talk(self, pcm: bytearray) -> None:
+    def _take_block(self) -> None:
+        self._count_overruns()
+        if self._lists:
+            self._lists.poll()
+        if self._button is None:
+            self._report(self.recognizer.feed(self._pcm))
+        else:
+            self._push_to_talk()
+
+    def _push_to_talk(self) -> None:
         if not self._button.value():
-            self._blocks_to_go = _RELEASE_BLOCKS
+            # What is waiting in the driver was also spoken while the button was held.
+            self._blocks_to_go = 2 + (self._waiting_us + _RELEASE_US) // self._block_us
         if self._blocks_to_go:
             self._blocks_to_go -= 1
-            self._report(self.recognizer.feed(pcm))
+            self._report(self.recognizer.feed(self._pcm))
             if not self._blocks_to_go:
                 self._report(self.recognizer.flush())
 
-    def _count_overruns(self, count: int) -> None:
+    def _count_overruns(self) -> None:
         """The driver drops audio without a word, so follow how much is waiting in it: time passed less time read."""
         now = ticks_us()
         if self._read_at is not None:
@@ -70,14 +96,15 @@ class Listener:
         if self._waiting_us > self._buffer_us:
             self.overruns += 1
             self._waiting_us = self._buffer_us
-        read_us = count * 1000000 // self.sample_rate
-        self._waiting_us = max(0, self._waiting_us - read_us - read_us // _CLOCK_TOLERANCE)
+        self._waiting_us = max(0, self._waiting_us - self._block_us - self._block_us // _CLOCK_TOLERANCE)
 
     def _report(self, result: "Any") -> None:
         while result is not None:
             # Whoever pressed the button is waiting for an answer; an open microphone keeps quiet about other sounds.
             if self._button is not None or not result.rejected:
-                line = {name: getattr(result, name) for name in ("text", "slots", "confidence", "rejected")}
-                line["overruns"] = self.overruns
+                line = {"text": result.text, "slots": result.slots, "confidence": result.confidence}
+                line.update(rejected=result.rejected, overruns=self.overruns)
                 self._output.write(json.dumps(line) + "\n")
+                if self._on_command and not result.rejected:
+                    self._on_command(line)
             result = self.recognizer.poll()

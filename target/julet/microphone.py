@@ -76,7 +76,13 @@ class Microphone:
     def convert(self, frames: "Any", pcm: "Any") -> int:
         """Write a sample into the bytes of `pcm` for each whole frame in the bytes of `frames`. Returns how many."""
         count = len(frames) // self.frame_bytes
-        if len(pcm) < 2 * count:
-            raise ValueError("pcm needs two bytes for each frame")
-        self._kernel.convert(frames, count, pcm)
+        self.convert_part(frames, 0, count, pcm, 0)
         return count
+
+    def convert_part(self, frames: "Any", first: int, end: int, pcm: "Any", at: int) -> None:
+        """Write the frames from `first` to `end` as the samples from `at`. Unlike slicing, it allocates nothing."""
+        if not 0 <= first <= end <= len(frames) // self.frame_bytes:
+            raise ValueError("those frames are not in the buffer")
+        if at < 0 or len(pcm) < 2 * (at + end - first):
+            raise ValueError("pcm needs two bytes for each frame")
+        self._kernel.convert(frames, first, end, pcm, at)

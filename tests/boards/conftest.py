@@ -31,6 +31,19 @@ def zoom(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def open_list(tmp_path_factory):
+    """It can hear the demo's "zoom in" only once `ways` has been given that word."""
+    folder = tmp_path_factory.mktemp("open_list")
+    (folder / "ways.txt").write_text("out\n")
+    (folder / "app.jsgf").write_text(
+        "#JSGF V1.0;\ngrammar app;\nimport <ways.way>;\npublic <command> = zoom <way> {way};\n"
+    )
+    flags = "--grammar", str(folder / "app.jsgf"), "--open-list", "ways=4", "-o", str(folder / "app.jlt")
+    assert cli.main(["build", *flags]) == 0
+    return folder / "app.jlt"
+
+
+@pytest.fixture(scope="session")
 def other(tmp_path_factory):
     """Another application under the same file name."""
     return _small_image(tmp_path_factory.mktemp("other"), "yes | no")

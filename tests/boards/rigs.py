@@ -23,8 +23,9 @@ from julet_host.board.qemu import emulating
 from julet_host.formats.arpa import format_arpa
 from julet_host.image.writer import Arena
 from julet_host.ngram.train import train
-from tests.command_line import CLIPS
+from tests.command_line import CLIPS, ZOOM_IN, julet
 
+PATIENT = "--timeout", 60
 MICROPYTHON = [sys.executable, "-m", "micropython"]
 UNIX_ENVIRONMENT = os.environ | {"MICROPYPATH": ":.frozen"}
 
@@ -35,6 +36,17 @@ def need_emulator(name):
     if not (shutil.which(family.qemu) and shutil.which(f"{family.compiler_prefix}gcc")) and not os.environ.get("CI"):
         pytest.skip(f"needs {family.packages}; `invoke setup` installs them")
     return BOARDS[name]
+
+
+def deploy(capsys, image, port, *flags):
+    status, output, errors = julet(capsys, "deploy", image, "--port", port, *PATIENT, *flags)
+    return status, output + errors
+
+
+def assert_recognises(capsys, image, port):
+    status, (line,), _ = julet(capsys, "board", image, ZOOM_IN, "--port", port, "--json", *PATIENT)
+    assert (status, line["text"], line["matches_host"]) == (0, "zoom in", True)
+    assert line["decode_s"] > 0 and line["ram_bytes"] > 20_000
 
 
 def build_demo_dictation(image):

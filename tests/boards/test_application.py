@@ -1,6 +1,7 @@
 """The examples, as they stand, on MicroPython, with 32-bit I2S frames made from a demo clip."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -21,14 +22,14 @@ def listen(zoom, tmp_path):
     install_decoder(tmp_path)
     shutil.copy(Path(__file__).parent / "fake_machine.py", tmp_path / "machine.py")
 
-    def listen(example, pieces, settings=""):
+    def listen(example, pieces, settings="", image=zoom):
         # As an INMP441 gives them: 24 quiet bits with a noise floor, at the top of each frame.
         samples = np.concatenate(pieces).astype(np.int32) << 5
         samples += np.random.default_rng(1).integers(-100, 100, len(samples), np.int32)
         (tmp_path / "frames.i2s").write_bytes((samples << 8).astype("<i4").tobytes())
-        source = (FIRMWARE / "app" / "examples" / example).read_text().replace("/rom/app.jlt", str(zoom))
+        source = (FIRMWARE / "app" / "examples" / example).read_text().replace('"app.jlt"', repr(str(image)))
         output = run_micropython(tmp_path, f"import machine\n{settings}\n{source}")
-        return [json.loads(line) for line in output.splitlines()]
+        return [json.loads(line) for line in output.splitlines() if line.startswith("{")]
 
     return listen
 
@@ -50,8 +51,61 @@ def test_slow_microphone_clock_is_not_an_overrun(listen):
     assert line["overruns"] == 0
 
 
-def test_push_to_talk_hears_only_while_the_button_is_held(listen):
-    start_us = (len(CLIP) + len(PAUSE)) * 1_000_000 // RATE
-    held = f"machine.pressed_us = {start_us - 200_000}, {start_us + len(CLIP) * 1_000_000 // RATE}"
-    lines = listen("with_asyncio.py", [CLIP, PAUSE, CLIP, PAUSE, CLIP, PAUSE], held)
-    assert [(line["text"], line["rejected"]) for line in lines] == [("zoom in", None)]
+def microseconds(*pieces):
+    return sum(map(len, pieces)) * 1_003_000 // RATE
+
+
+@pytest.mark.parametrize("sleep_share", [0, 1], ids=["reads of 16 samples", "as the example sleeps"])
+def test_push_to_talk_rides_out_a_bounce_and_an_early_release(listen, sleep_share):
+    start, length = microseconds(CLIP, PAUSE[:8000]), microseconds(CLIP)
+    held = [(start - 200_000, start + length // 2), (start + length // 2 + 60_000, start + length - 100_000)]
+    settings = f"machine.pressed_us = {held}\nmachine.sleep_share = {sleep_share}"
+    lines = listen("with_asyncio.py", [CLIP, PAUSE[:8000]] * 3, settings)
+    assert [(line["text"], line["rejected"], line["overruns"]) for line in lines] == [("zoom in", None, 0)]
+
+
+def test_short_reads_allocate_nothing_and_100_ms_is_kept_after_release(zoom, tmp_path):
+    install_decoder(tmp_path)
+    code = f"""
+import julet_app, micropython
+class Button:
+    level = 0
+    def value(self):
+        return self.level
+class Counter:
+    samples = 0
+    def feed(self, pcm):
+        self.samples += len(pcm) // 2
+    def flush(self):
+        pass
+julet_app.ticks_us = lambda: 0
+listener = julet_app.Listener({str(zoom)!r}, None, Button())
+micropython.heap_lock()
+for _ in range(64):
+    listener.take(4 * 20)
+micropython.heap_unlock()
+listener.recognizer, Button.level = Counter(), 1
+for _ in range(500):
+    listener.take(4 * 16)
+print(listener.recognizer.samples)
+"""
+    assert 0.1 <= int(run_micropython(tmp_path, code)) / RATE < 0.13
+
+
+def test_list_from_the_uart_is_kept_over_a_power_cut_and_a_bad_one_changes_nothing(listen, open_list):
+    def send(*lines, seconds=2):
+        said = listen(
+            "blocking.py", [PAUSE] * (seconds // 2) + [CLIP, PAUSE], f"machine.arriving = {[*lines]}", open_list
+        )
+        assert said[-1]["slots"] == {"way": "closer"}
+        return said[:-1]
+
+    answers = send(b"list ways 3\r\n", b"in\tcloser\r\n", b"\xff\n", b"out\tfurther\n")
+    assert [answer["to_come"] for answer in answers] == [3, 2, 1, 0]
+    assert answers[-1]["left_out"] == [[2, "is not UTF-8"]]
+    assert send() == []
+    too_many = b"list ways 5\n", *[b"up\n"] * 5
+    answers = send(b"hello\n", *too_many, b"list ways 1\n", b"a" * 300 + b"\n", b"list ways 2\n", b"up\n", seconds=12)
+    errors = " ".join(answer["error"] or "" for answer in answers)
+    assert re.search("expected `list NAME COUNT`.*room for 4 names.*longer than 255.*sender stopped", errors)
+    assert send() == []

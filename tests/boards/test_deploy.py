@@ -2,40 +2,41 @@
 
 import re
 import shutil
+from dataclasses import replace
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
 import serial.tools.list_ports
+import soundfile
 
-from julet.image import Image
-from julet_host.board import plan
+from julet_host.board.decoder_files import PACKAGE
 from julet_host.board.deploy import Deployment
 from julet_host.board.link import Link
+from julet_host.board.pace import measure_pace
+from julet_host.board.plan import Wishes, make_plan
+from julet_host.board.qemu import Setup, emulating
 from julet_host.board.romfs import pack_romfs
+from julet_host.board.survey import survey_board
+from julet_host.commands.demo import source_arguments
 from julet_host.errors import InputError
-from julet_host.image.describe import ram_bytes
-from tests.boards.rigs import Cable, qemu_board, stock_romfs, unix_board
+from tests.boards.rigs import (
+    PATIENT,
+    Cable,
+    assert_recognises,
+    deploy,
+    need_emulator,
+    qemu_board,
+    stock_romfs,
+    unix_board,
+)
 from tests.command_line import ZOOM_IN, julet
-
-PATIENT = "--timeout", 60
-
-
-def deploy(capsys, image, port, *flags):
-    status, output, errors = julet(capsys, "deploy", image, "--port", port, *PATIENT, *flags)
-    return status, output + errors
-
-
-def assert_recognises(capsys, image, port):
-    status, (line,), _ = julet(capsys, "board", image, ZOOM_IN, "--port", port, "--json", *PATIENT)
-    assert (status, line["text"], line["matches_host"]) == (0, "zoom in", True)
-    assert line["decode_s"] > 0 and line["ram_bytes"] > 20_000
 
 
 def test_deploy_to_a_file_system(capsys, zoom, tmp_path):
     with unix_board(tmp_path) as port:
         status, said = deploy(capsys, zoom, port)
-        assert status == 0 and "viper for x64" in said and 'Recognizer("app.jlt")' in said
+        assert status == 0 and "viper" in said and 'Recognizer("app.jlt")' in said
         assert_recognises(capsys, zoom, port)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["app.jlt", "julet", "julet_app.mpy"]
 
@@ -71,15 +72,11 @@ def test_interrupted_deploy_leaves_the_previous_application_working(capsys, zoom
         assert status == 1 and "run `julet deploy`" in errors
 
 
-@pytest.mark.parametrize(
-    "rig, flag",
-    [({"heap": "600K"}, "--flash-budget"), ({"boot": stock_romfs(65536)}, "--flash-budget")],
-    ids=["image in the heap", "ROMFS"],
-)
-def test_image_that_does_not_fit_is_refused_before_writing(capsys, navigation, tmp_path, rig, flag):
+@pytest.mark.parametrize("rig", [{"heap": "600K"}, {"boot": stock_romfs(65536)}], ids=["image in the heap", "ROMFS"])
+def test_image_that_does_not_fit_is_refused_before_writing(capsys, navigation, tmp_path, rig):
     with unix_board(tmp_path, **rig) as port:
         status, said = deploy(capsys, navigation, port)
-    assert status == 1 and re.search(rf"{flag} \d+K", said) and not list(tmp_path.iterdir())
+    assert status == 1 and "give deploy its grammar" in said and not list(tmp_path.iterdir())
 
 
 def test_ctrl_c_says_what_became_of_the_board(capsys, zoom, tmp_path, monkeypatch):
@@ -102,33 +99,52 @@ def test_flash_that_does_not_hold_its_data_fails_verification(capsys, zoom, tmp_
     assert status == 1 and "reads back differently" in said
 
 
-SURVEY = plan.Survey((1, 26, 0), "a board", 6 | 3 << 8 | 7 << 10, 4, 700_000, None, 0, [], 4096, 1 << 20, 0, [])
+def test_frozen_decoder_does_not_hide_the_deployed_one(capsys, zoom, tmp_path):
+    """A folder stands in for the frozen modules, at their place in the path."""
+    (tmp_path / "frozen" / "julet").mkdir(parents=True)
+    (tmp_path / "frozen" / "julet" / "__init__.py").write_text("Recognizer = None\n")
+    with unix_board(tmp_path, boot=stock_romfs(512 << 10) + "sys.path.insert(1, 'frozen')") as port:
+        status, said = deploy(capsys, zoom, port)
+        assert status == 0 and "frozen decoder is from another julet" in said
+        (tmp_path / "julet" / "version.mpy").unlink()
+        assert "decoder is from another version" in julet(capsys, "board", zoom, ZOOM_IN, "--port", port, *PATIENT)[2]
+
+
+def test_navigation_demo_is_built_for_and_runs_on_a_board_as_small_as_a_stock_pico_2(capsys, tmp_path):
+    pico_2 = Setup(stock=True, heap_limit_bytes=480 << 10, flash_limit_bytes=690 << 10)
+    with emulating(need_emulator("cortex-m4"), setup=pico_2) as board:
+        flags = *source_arguments(), "-o", tmp_path / "app.jlt", "--port", board.port, *PATIENT
+        status, output, errors = julet(capsys, "deploy", *flags)
+        assert status == 0 and "native module for armv7emsp" in errors and "The board keeps up" in output
+        assert_recognises(capsys, tmp_path / "app.jlt", board.port)
+
+
+def test_it_fits_is_true_with_no_heap_to_spare(navigation):
+    """All but the bytecode, which this board runs in place, is as on a Pico."""
+    board, roomy = need_emulator("cortex-m0plus"), Setup(stock=True)
+    with emulating(board, setup=roomy) as emulator, Link(emulator.port, 60) as link:
+        plan = make_plan("app.jlt", navigation.read_bytes(), survey_board(link, "app.jlt"), Wishes())
+    tight = replace(roomy, heap_limit_bytes=plan.heap_bytes * 103 // 100)
+    with emulating(board, plan.romfs, tight) as emulator, Link(emulator.port, 60) as link:
+        assert link.request("__import__('gc').mem_free()") < plan.heap_bytes * 101 // 100
+        pcm = soundfile.read(ZOOM_IN, dtype="int16")[0].tobytes()
+        assert measure_pace(link, plan, pcm, 16000).results[0]["text"] == "zoom in"
 
 
 @pytest.mark.parametrize(
-    "facts, message",
-    [
-        ({"mpy": 6 | 2 << 8 | 7 << 10}, "flash version 1.23"),
-        ({"mpy": 6 | 3 << 8}, "no viper"),
-        ({"kernels_version": 1}, "kernels of another julet"),
-        ({"free_bytes": 100_000}, "too little room for files"),
-        ({"heap_bytes": 20_000}, "too small"),
-        ({"romfs_bytes": 1 << 20, "romfs_names": ["julet", "fonts"]}, "would erase fonts"),
-        ({"package_names": ["__init__.py"]}, "--force"),
-    ],
+    "heap_kb, flash_kb, message",
+    [(400, 110, "To meet the budget"), (400, 60, "needs at least .* KB of flash"), (90, 400, "at least .* KB of RAM")],
 )
-def test_unsuitable_board_is_refused_with_the_cure(zoom, facts, message):
-    with pytest.raises(InputError, match=message):
-        plan.make_plan(zoom, plan.Survey(**vars(SURVEY) | facts), as_files=False, wants_viper=False, force=False)
+def test_grammar_is_built_to_fit_or_the_least_that_it_needs_is_named(capsys, zoom, heap_kb, flash_kb, message):
+    small = Setup(heap_limit_bytes=heap_kb << 10, flash_limit_bytes=flash_kb << 10)
+    with emulating(need_emulator("cortex-m7"), setup=small) as board:
+        status, said = deploy(capsys, zoom.with_suffix(".jsgf"), board.port, "--dry-run")
+    assert re.search(message, said) and "-budget" not in said and ("It fits" in said) == (status == 0)
 
 
-def test_ram_budget_that_is_suggested_makes_up_the_shortfall(zoom):
-    def planned(**facts):
-        survey = plan.Survey(**vars(SURVEY) | {"romfs_bytes": 1 << 20} | facts)
-        return plan.make_plan(zoom, survey, as_files=False, wants_viper=False, force=False)
-
-    with pytest.raises(InputError, match=f"--ram-budget {ram_bytes(Image(zoom)) // 1024 - 10}K"):
-        planned(heap_bytes=planned().heap_bytes - 10 * 1024)
+def test_flags_for_building_are_refused_with_a_built_image(capsys, zoom):
+    status, _, errors = julet(capsys, "deploy", zoom, "--ram-budget", "50K")
+    assert status == 1 and "--ram-budget is for building" in errors
 
 
 @pytest.mark.parametrize("size", [*range(110, 130), *range(16370, 16390)])
@@ -141,7 +157,7 @@ def test_board_that_computes_another_result_is_caught(capsys, zoom, tmp_path):
     with unix_board(tmp_path) as port:
         deploy(capsys, zoom, port)
         # MicroPython prefers source to .mpy.
-        source = shutil.copy(plan.PACKAGE / "result.py", tmp_path / "julet")
+        source = shutil.copy(PACKAGE / "result.py", tmp_path / "julet")
         with open(source, "a") as file:
             file.write("\n_fields = Result.to_dict\nResult.to_dict = lambda self: dict(_fields(self), score=1)\n")
         status, (line,), errors = julet(capsys, "board", zoom, ZOOM_IN, "--port", port, "--json", *PATIENT)

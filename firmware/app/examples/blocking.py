@@ -1,19 +1,35 @@
-"""Always listening, on a Teensy 4.1 with an INMP441. Copy it to the board as main.py."""
+"""Always listening to an INMP441. `julet deploy --main` installs this as main.py; edit it to act on the commands."""
 
-from julet_app import Listener
 from machine import I2S, UART, Pin
 
-listener = Listener("/rom/app.jlt", UART(1, 115200))
+IMAGE = "app.jlt"
+SAMPLE_RATE = 16000
+I2S_BUS = 0
+SCK = 16
+WS = 17
+SD = 18
+UART_PORT = 0
+
+# First, while the heap is in one piece. The driver keeps 8 bytes a sample, so this holds a quarter of a second.
 microphone = I2S(
-    1,
-    sck=Pin("D21"),
-    ws=Pin("D20"),
-    sd=Pin("D8"),
+    I2S_BUS,
+    sck=Pin(SCK),
+    ws=Pin(WS),
+    sd=Pin(SD),
     mode=I2S.RX,
     bits=32,
     format=I2S.MONO,
-    rate=listener.sample_rate,
-    ibuf=listener.buffer_bytes,
+    rate=SAMPLE_RATE,
+    ibuf=2 * SAMPLE_RATE,
 )
+
+from julet_app import Listener  # noqa: E402
+
+
+def act(command: dict) -> None:
+    print(command["text"], command["slots"])
+
+
+listener = Listener(IMAGE, UART(UART_PORT, 115200), on_command=act)
 while True:
     listener.take(microphone.readinto(listener.frames))

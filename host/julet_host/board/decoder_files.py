@@ -2,6 +2,8 @@
 
 import subprocess
 import tempfile
+import zlib
+from functools import cache
 from pathlib import Path
 
 import mpy_cross
@@ -12,25 +14,36 @@ from julet_host.errors import InputError
 from julet_host.image.board_rules import with_rules_made
 
 PACKAGE = Path(julet.__file__).parent
-MPY_VERSION = 6, 3  # of MicroPython 1.23 and later
-# By their numbers in `sys.implementation._mpy`.
-ARCHITECTURES = dict(
-    enumerate("x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc".split(), 1)
-)
+_APPLICATION = sorted((FIRMWARE / "app").glob("*.py"))
+DECODER_NAMES = "julet", "_julet_native.mpy", *(f"{path.stem}.mpy" for path in _APPLICATION)  # at the top, on a board
 _HOST_ONLY = "julet/kernels/checked.py"
+
+
+@cache
+def _sources() -> dict[str, bytes]:
+    files = {path.relative_to(PACKAGE.parent).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
+    files |= {path.name: path for path in _APPLICATION}
+    return with_rules_made({name: path.read_bytes() for name, path in files.items() if name != _HOST_ONLY})
+
+
+def decoder_version() -> int:
+    """What `julet.version.DECODER` is on a board that has this julet's decoder."""
+    return zlib.crc32(repr(_sources()).replace("\\r", "").encode()) >> 2  # the same with Windows' line ends
 
 
 def board_modules(with_kernels: bool) -> dict[str, bytes]:
     """The sources of the decoder and the on-board application, by their paths on a board."""
-    files = {path.relative_to(PACKAGE.parent).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
-    left_out = _HOST_ONLY if with_kernels else "julet/kernels/"
-    files = {name: path for name, path in files.items() if not name.startswith(left_out)}
-    files["julet_app.py"] = FIRMWARE / "app" / "julet_app.py"
-    return with_rules_made({name: path.read_bytes() for name, path in files.items()})
+    files = {name: text for name, text in _sources().items() if with_kernels or not name.startswith("julet/kernels/")}
+    return files | {"julet/version.py": b"DECODER = %d\n" % decoder_version()}
 
 
 def compile_decoder(viper_architecture: str | None) -> dict[str, bytes]:
-    """The .mpy files by path. Without an architecture the kernels are left to the firmware."""
+    """The .mpy files by path. Without an architecture the kernels are left out."""
+    return dict(_compiled(viper_architecture))
+
+
+@cache
+def _compiled(viper_architecture: str | None) -> dict[str, bytes]:
     command = [mpy_cross.mpy_cross, "-O3"]  # no line numbers
     if viper_architecture:
         command.append(f"-march={viper_architecture}")

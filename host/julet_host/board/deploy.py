@@ -5,8 +5,12 @@ from pathlib import PurePosixPath
 
 from tqdm import tqdm
 
+from julet_host.board.decoder_files import DECODER_NAMES
 from julet_host.board.link import CHUNK_BYTES, Link
-from julet_host.board.plan import DECODER_NAMES, STAGING, Plan, Survey
+from julet_host.board.main_program import MAIN
+from julet_host.board.plan import Plan
+from julet_host.board.rp2 import Bootloader
+from julet_host.board.survey import STAGING, Survey, has_this_decoder
 from julet_host.errors import InputError
 
 _ERASED_BYTES_PER_S = 40_000  # slow serial flash; erasing and reading back get this much time beyond the timeout
@@ -14,7 +18,7 @@ _READ_BYTES_PER_S = 400_000
 
 
 class Deployment:
-    """Files are staged, and replace the previous ones at the end. ROMFS has only the one copy."""
+    """Files are staged, and replace the previous ones at the end. Mapped flash has only the one copy."""
 
     def __init__(self, link: Link, survey: Survey, plan: Plan) -> None:
         self.previous_is_intact = True
@@ -33,20 +37,40 @@ class Deployment:
                 self._stage_files(progress)
             if plan.romfs:
                 self._write_romfs(progress)
+        if plan.spare_flash:
+            self._write_spare_flash()
         if self._survey.block_bytes:
             self.previous_is_intact = False
             # A decoder left among the files would be imported in place of the one in ROMFS.
             link.request(f"commit({STAGING!r}, {list(DECODER_NAMES)})")
+        link.reset()
+        if not has_this_decoder(link):
+            raise InputError("the board imports another decoder than the one just written; look at its sys.path")
+
+    def _holds(self, expression: str, content: bytes) -> bool:
+        return bool(self._link.request(expression, extra_s=len(content) / _READ_BYTES_PER_S) == zlib.crc32(content))
+
+    def _write_spare_flash(self) -> None:
+        address, image = self._plan.spare_address, self._plan.spare_flash
+        checksum = f"crc32(__import__('uctypes').bytearray_at({address}, {len(image)}))"
+        if self._holds(checksum, image):
+            return
+        bootloader = Bootloader(self._link)
+        self.previous_is_intact = False
+        bootloader.write(address, image)
+        self._link.load_agent("survey")
+        self._link.load_agent("install")
+        self._verify(checksum, image, "the image")
 
     def _verify(self, expression: str, content: bytes, name: str) -> None:
-        if self._link.request(expression, extra_s=len(content) / _READ_BYTES_PER_S) != zlib.crc32(content):
+        if not self._holds(expression, content):
             raise InputError(f"{name} reads back differently from what was written; the flash may be worn out")
 
     def _stage_files(self, progress: tqdm) -> None:
         link, files = self._link, self._plan.files
         if self._plan.must_make_room:
             self.previous_is_intact = False
-            for name in sorted({path.partition("/")[0] for path in files}):
+            for name in sorted({path.partition("/")[0] for path in files} - {MAIN}):
                 link.request(f"remove({name!r})")
         for folder in sorted({folder for path in files for folder in PurePosixPath(STAGING, path).parents[:-1]}):
             link.request(f"os.mkdir({str(folder)!r})")

@@ -39,7 +39,7 @@ class Board:
     viper_architecture: str | None
 
 
-_ARM_PACKAGES = "qemu-system-arm gcc-arm-none-eabi libnewlib-arm-none-eabi make"
+_ARM_PACKAGES = "qemu-system-arm gcc-arm-none-eabi libnewlib-arm-none-eabi gcc make"
 _SH4_PACKAGES = "qemu-system-misc gcc-sh4-linux-gnu libc6-dev-sh4-cross gcc make"
 MPS2 = Family("mps2", "arm-none-eabi-", "qemu-system-arm", _ARM_PACKAGES, 0x300000, 0, 16 << 20)
 R2D = Family("r2d", "sh4-linux-gnu-", "qemu-system-sh4", _SH4_PACKAGES, 0x0CF00000, 2, 48 << 20)
@@ -72,7 +72,7 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def _run(command: list[str], failure: str, folder: Path) -> None:
+def run_tool(command: list[str], failure: str, folder: Path) -> None:
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     if done.returncode:
         lines = [line for line in (done.stderr or done.stdout).splitlines() if "note: disable pass" not in line]
@@ -89,7 +89,7 @@ def micropython_source() -> Path:
         scratch = Path(name)
         (scratch / "pinned.txt").write_text(f"{MICROPYTHON} --hash=sha256:{MICROPYTHON_SHA256}\n")
         pip = [sys.executable, "-m", "pip", "download", "--no-deps", "--no-binary", MICROPYTHON.partition("=")[0]]
-        _run([*pip, "--require-hashes", "-r", "pinned.txt"], "pip could not fetch MicroPython's source", scratch)
+        run_tool([*pip, "--require-hashes", "-r", "pinned.txt"], "pip could not fetch MicroPython's source", scratch)
         with tarfile.open(next(scratch.glob("*.tar.gz"))) as archive:
             archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.4 and later
             archive.extractall(scratch / "unpacked")
@@ -109,7 +109,7 @@ def _make(board: Board, core: Path, goal: str) -> None:
         "FLASH_START": hex(board.flash_address),
     }
     command = ["make", f"-j{os.cpu_count()}", goal, *(f"{name}={value}" for name, value in settings.items())]
-    _run(command, f"the firmware for {board.name} did not build, in {core}", core)
+    run_tool(command, f"the firmware for {board.name} did not build, in {core}", core)
 
 
 def _build_once(board: Board, core: Path, folder: Path, sources: dict[str, bytes], goal: str, what: str) -> None:

@@ -24,6 +24,8 @@ from julet_host.errors import InputError
 TIMEOUT_S = 5.0
 CHUNK_BYTES = 2048  # of data in a request; the board needs about five times this in heap to take it
 _POLL_S = 0.1
+_RESTART_S = 30  # for a bootloader to write its flash, and for the computer to find the port again
+_SOFT_RESET = b"\x04"
 _RESTART_SIGNS = b'Type "help()"', b"MicroPython v", b"soft reboot"
 _GARBLED = "the data was garbled on the way; check the cable, and that nothing else is using the port"
 _SILENT = "the board does not answer; check that it runs MicroPython, reset it, or raise --timeout if it is only slow"
@@ -74,6 +76,10 @@ def find_port() -> str:
     return str(ports[0])
 
 
+def _serial_numbers() -> dict[str, str | None]:
+    return {port.device: port.serial_number for port in serial.tools.list_ports.comports()}
+
+
 def _agent_source(name: str) -> bytes:
     """A file of firmware/agent, without the comments and docstrings that would only take time and heap."""
     tree = ast.parse((FIRMWARE / "agent" / f"{name}.py").read_text(encoding="utf-8"))
@@ -87,18 +93,24 @@ class Link:
     def __init__(self, port: str, timeout_s: float = TIMEOUT_S) -> None:
         self.port = port
         self._timeout_s = timeout_s
+        self.runs_main_afterwards = False
+        self._is_unix = False
+        self._serial_number: str | None = None
         self._requests = 0
+        self._open()
+
+    def _open(self) -> None:
         try:
-            self._transport = SerialTransport(port, timeout=_POLL_S)
+            self._transport = SerialTransport(self.port, timeout=_POLL_S)
         except (TransportError, ValueError):
             cure = "check its name, your right to use it (the dialout group), and that no other program has it"
-            raise LinkError(f"cannot open the port; {cure}", port) from None
-        self._transport.serial.write_timeout = timeout_s
+            raise LinkError(f"cannot open the port; {cure}", self.port) from None
+        self._transport.serial.write_timeout = self._timeout_s
         self._port = self._transport.serial = _Port(self._transport.serial)
 
     def __enter__(self) -> "Link":
         try:
-            self._start()
+            self.reset()
         except BaseException:
             self._port.close()
             raise
@@ -107,15 +119,45 @@ class Link:
     def __exit__(self, *error: object) -> None:
         with suppress(OSError):
             self._transport.exit_raw_repl()
+            if self.runs_main_afterwards and not self._is_unix:
+                self._port.write(_SOFT_RESET)
         with suppress(OSError):
             self._port.close()
 
-    def _start(self) -> None:
+    def leave_by(self, code: str) -> None:
+        """Run code that makes the port go away."""
+        self._serial_number = _serial_numbers().get(self.port)
+        with self._guard(self._timeout_s), suppress(OSError):  # it may go before the last acknowledgement arrives
+            self._transport.exec_raw_no_follow(code.encode())
+        with suppress(OSError):
+            self._port.close()
+
+    def reconnect(self) -> None:
+        """Wait for the board to come back, which may be under another name."""
+        deadline = time.monotonic() + _RESTART_S + self._timeout_s
+        while True:
+            if self._serial_number:
+                ports = {number: port for port, number in _serial_numbers().items()}
+                self.port = ports.get(self._serial_number, self.port)
+            try:
+                self._open()
+                self.__enter__()
+                return
+            except LinkError:
+                if time.monotonic() > deadline:
+                    raise LinkError("the board did not come back; unplug it and plug it in again", self.port) from None
+            time.sleep(5 * _POLL_S)
+
+    def reset(self) -> None:
+        """Stop what the board is doing, and start with a fresh heap and no agents."""
         with self._guard(self._timeout_s):
             self._transport.enter_raw_repl(soft_reset=False)
         # A soft reset frees the heap of the program that was running, but it would end the unix port.
-        if self._execute(b"import sys\nprint(sys.platform)", self._timeout_s).strip() in (b"linux", b"darwin"):
+        platform = self._execute(b"import sys\nprint(sys.platform)", self._timeout_s).strip()
+        self._is_unix = platform in (b"linux", b"darwin")
+        if self._is_unix:
             forget = b"for _ in list(sys.modules):\n if _.startswith('julet'): del sys.modules[_]"
+            forget += b"\nrun = microphone = application = None"
             self._execute(forget, self._timeout_s)
         else:
             with self._guard(self._timeout_s):
@@ -152,7 +194,7 @@ class Link:
             if reason.startswith(("SyntaxError", "IndentationError", "KeyboardInterrupt")) or "garbled" in reason:
                 raise LinkError(_GARBLED, self.port)
             if reason.startswith("MemoryError"):
-                reason += "; build with a smaller --ram-budget"
+                reason += "; it has too little RAM for this image"
             raise BoardError(f"on the board: {reason or 'an unknown error'}", self.port)
         return bytes(output)
 

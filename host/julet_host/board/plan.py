@@ -1,123 +1,123 @@
 """Decides, before anything is written, whether an application fits a board and where its parts go."""
 
-import subprocess
-import sys
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
 from julet.image import Image
-from julet_host.board.decoder_files import ARCHITECTURES, MPY_VERSION, PACKAGE, compile_decoder
-from julet_host.board.link import CHUNK_BYTES, Link
+from julet_host.board.decoder_choice import Decoder, choose_decoder
+from julet_host.board.decoder_files import DECODER_NAMES
+from julet_host.board.link import CHUNK_BYTES
+from julet_host.board.main_program import MAIN, main_program, microphone_bytes
+from julet_host.board.native.compiler import MODULE
 from julet_host.board.romfs import pack_romfs
-from julet_host.board.sources import kernels_version
+from julet_host.board.rp2 import SECTOR_BYTES, STAND_IN_BYTES, stand_in
+from julet_host.board.survey import Survey, kilobytes
+from julet_host.board.usage import Usage, module_name, usage_of
 from julet_host.errors import InputError
 from julet_host.image.describe import ram_bytes
 
-DECODER_NAMES = "julet", "julet_app.mpy"
-STAGING = "julet.new"
-_LINK_HEAP_BYTES = 4 * CHUNK_BYTES  # also leaves a little for the user's own program
+_APPLICATION_BYTES = 6 * 1024  # the objects and the buffers of `julet_app`
+_SLACK_BYTES = 6 * CHUNK_BYTES  # for the serial link or the user's program, and for gaps in the heap
+_LOADED_SHARE = 1.25  # of a module's size, for its names and the heap's rounding
 _SPARE_BLOCKS = 8  # for folders
-_LIST_MODULES = "import julet, sys; julet.Recognizer(sys.argv[1], 'python'); print(*sys.modules)"
+
+
+class DoesNotFit(InputError):
+    """`budget` is the field of the build's options that could help, and `room_bytes` the most that it may be."""
+
+    def __init__(self, reason: str, budget: str, room_bytes: int) -> None:
+        super().__init__(reason)
+        self.budget, self.room_bytes = budget, room_bytes
 
 
 @dataclass(frozen=True)
-class Survey:
-    """What the board says of itself, from firmware/agent/survey.py."""
-
-    version: tuple[int, int, int]
-    machine: str
-    mpy: int
-    word_bytes: int
-    heap_bytes: int  # free
-    kernels_version: int | None
-    romfs_bytes: int
-    romfs_names: list[str]
-    block_bytes: int  # of the file system; 0 if there is none
-    free_bytes: int
-    replaced_bytes: int  # of the files that a deploy replaces
-    package_names: list[str]  # in a `julet` folder that is already there
-
-    @property
-    def architecture(self) -> str | None:
-        return ARCHITECTURES.get(self.mpy >> 10 & 0x3F)
-
-    def __str__(self) -> str:
-        kernels = "compiled kernels" if self.kernels_version is not None else f"viper for {self.architecture}"
-        return (
-            f"{self.machine}: MicroPython {'.'.join(map(str, self.version))}, {kernels}; "
-            f"{_kb(self.heap_bytes)} of heap, {_kb(self.romfs_bytes)} of ROMFS, {_kb(self.free_bytes)} for files"
-        )
+class Wishes:
+    as_files: bool = False
+    viper: bool = False
+    force: bool = False
+    main: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plan:
     image_path: str  # on the board
-    romfs: bytes  # empty to leave the partition alone
-    files: dict[str, bytes]
-    heap_bytes: int
-    must_make_room: bool  # the previous files have to go before the new ones are written
+    notes: list[str]
+    files: dict[str, bytes] = field(default_factory=dict)
+    romfs: bytes = b""  # empty to leave the partition alone
+    spare_flash: bytes = b""  # likewise
+    spare_address: int = 0
+    heap_bytes: int = 0
+    microphone_bytes: int = 0  # of the heap
+    must_make_room: bool = False  # the previous files have to go before the new ones are written
 
     def __str__(self) -> str:
-        places = [f"{_kb(len(self.romfs))} of ROMFS"] if self.romfs else []
-        places += [f"{_kb(sum(map(len, self.files.values())))} of files"] if self.files else []
-        return f"It fits: {', '.join(places)} and about {_kb(self.heap_bytes)} of heap"
+        sizes = len(self.romfs), len(self.spare_flash), sum(map(len, self.files.values()))
+        places = zip(sizes, ("ROMFS", "spare flash", "files"), strict=True)
+        flash = ", ".join(f"{kilobytes(size)} of {place}" for size, place in places if size)
+        heap = f"{kilobytes(self.heap_bytes)} of heap, with {kilobytes(self.microphone_bytes)} for a microphone"
+        return "\n".join([*self.notes, f"It fits: {flash} and about {heap}"])
 
 
-def _kb(size: int) -> str:
-    return f"{size / 1024:,.0f} KB"
+def _too_large(name: str, image: bytes, room_bytes: int, place: str, survey: Survey) -> DoesNotFit:
+    reason = f"{name} is {kilobytes(len(image))}, and the board's {place} has room for {kilobytes(max(room_bytes, 0))}"
+    if survey.block_bytes and len(image) < survey.heap_bytes / 2:
+        reason += " (--files would load it into the heap)"
+    return DoesNotFit(reason, "flash_budget", room_bytes)
 
 
-def _cure(flag: str, room_bytes: int) -> str:
-    return f"build it with {flag} {room_bytes // 1024}K" if room_bytes >= 1024 else "this board is too small"
-
-
-def survey_board(link: Link, image_name: str) -> Survey:
-    link.load_agent("survey")
-    return Survey(**link.request(f"survey({[*DECODER_NAMES, STAGING, image_name]})"))
-
-
-def _decoder_for(survey: Survey, wants_viper: bool) -> dict[str, bytes]:
-    if (survey.mpy & 0xFF, survey.mpy >> 8 & 3) != MPY_VERSION:
-        raise InputError("this MicroPython cannot load julet's .mpy files; flash version 1.23 or a later 1.x")
-    if survey.kernels_version not in (None, kernels_version()):
-        raise InputError("the firmware has the kernels of another julet; build it again from `julet export`")
-    if survey.kernels_version is not None and not wants_viper:
-        return compile_decoder(None)
-    if not survey.architecture:
-        raise InputError("this MicroPython has no viper; build firmware with julet's kernels, from `julet export`")
-    return compile_decoder(survey.architecture)
-
-
-def _modules_used(image_path: Path) -> set[str]:
-    """The .mpy files that opening this image imports."""
-    command = [sys.executable, "-c", _LIST_MODULES, str(image_path.resolve())]
-    modules = subprocess.run(command, cwd=PACKAGE.parent, capture_output=True, text=True, check=True).stdout.split()
-    return {module.replace(".", "/") + ending for module in modules for ending in (".mpy", "/__init__.mpy")}
-
-
-def _heap_bytes(image_path: Path, image: Image, survey: Survey, decoder: dict[str, bytes], in_romfs: bool) -> int:
-    """Viper's code is always copied to the heap, and bytecode is unless it lies in ROMFS."""
-    objects = (ram_bytes(image) - image.arena_bytes) * survey.word_bytes // 4
-    loaded = [name for name in _modules_used(image_path) & set(decoder) if "/kernels/" in name or not in_romfs]
-    return image.arena_bytes + objects + sum(len(decoder[name]) for name in loaded) + _LINK_HEAP_BYTES
-
-
-def _blocks_bytes(files: dict[str, bytes], survey: Survey) -> int:
-    blocks = sum(len(content) // survey.block_bytes + 1 for content in files.values())
-    return (blocks + _SPARE_BLOCKS) * survey.block_bytes
-
-
-def _place_in_romfs(name: str, image: bytes, decoder: dict[str, bytes], survey: Survey) -> tuple[bytes, dict]:
+def _in_romfs(name: str, image: bytes, decoder: Decoder, survey: Survey) -> Plan:
     """The decoder goes beside the image if there is room, and else among the files."""
-    romfs, files = pack_romfs(decoder, name, image), {}
-    if len(romfs) > survey.romfs_bytes and survey.block_bytes:
-        romfs, files = pack_romfs({}, name, image), decoder
-    if len(romfs) > survey.romfs_bytes:
-        cure = _cure("--flash-budget", survey.romfs_bytes - len(romfs) + len(image))
-        if survey.block_bytes and len(image) < survey.heap_bytes:
-            cure += ", or deploy with --files to load it into the heap"
-        raise InputError(f"{name} is {_kb(len(image))}, too much for {_kb(survey.romfs_bytes)} of ROMFS; {cure}")
-    return romfs, files
+    plan = Plan(f"/rom/{name}", decoder.notes, romfs=pack_romfs(decoder.files, name, image))
+    if decoder.must_be_files or (len(plan.romfs) > survey.romfs_bytes and survey.block_bytes):
+        plan.romfs, plan.files = pack_romfs({}, name, image), dict(decoder.files)
+    if len(plan.romfs) > survey.romfs_bytes:
+        raise _too_large(name, image, survey.romfs_bytes - len(plan.romfs) + len(image), "ROMFS", survey)
+    return plan
+
+
+def _in_spare_flash(name: str, image: bytes, decoder: Decoder, survey: Survey) -> Plan:
+    """At its top, as far as can be from a firmware that grows."""
+    if len(image) > len(survey.spare_flash):
+        raise _too_large(name, image, len(survey.spare_flash), "spare flash", survey)
+    address = (survey.spare_flash.stop - len(image)) // SECTOR_BYTES * SECTOR_BYTES
+    files = decoder.files | {name: stand_in(address, image)}
+    return Plan(name, decoder.notes, files, spare_flash=image, spare_address=address)
+
+
+def _as_file(name: str, image: bytes, decoder: Decoder, survey: Survey) -> Plan:
+    if not survey.block_bytes:
+        raise InputError("the board has no file system" + ("; leave out --files" if survey.romfs_bytes else ""))
+    return Plan(name, decoder.notes, decoder.files | {name: image})
+
+
+def _working_bytes(image: Image, usage: Usage, decoder: Decoder, plan: Plan, survey: Survey) -> int:
+    """Machine code is always copied to the heap, and bytecode is unless it lies in ROMFS or the firmware."""
+    objects = (ram_bytes(image) - image.arena_bytes + _APPLICATION_BYTES) * survey.word_bytes // 4
+    imported = {path: len(code) for path, code in decoder.files.items() if module_name(path) in usage.modules}
+    loaded = sum(size for path, size in imported.items() if "/kernels/" in path or path in plan.files)
+    code = round(_LOADED_SHARE * loaded) + len(decoder.files.get(MODULE, b""))
+    return image.arena_bytes + objects + code + plan.microphone_bytes + _SLACK_BYTES
+
+
+def _check_heap(name: str, image: Image, plan: Plan, loaded_bytes: int, survey: Survey) -> None:
+    lacking = plan.heap_bytes - survey.heap_bytes
+    if lacking <= 0:
+        return
+    need = f"{name} needs about {kilobytes(plan.heap_bytes)} of heap, and the board has {kilobytes(survey.heap_bytes)}"
+    if lacking < loaded_bytes:
+        raise DoesNotFit(f"{need}, into which the image is loaded whole", "flash_budget", loaded_bytes - lacking)
+    raise DoesNotFit(need, "ram_budget", ram_bytes(image) - lacking + loaded_bytes)
+
+
+def _check_files(plan: Plan, loaded_bytes: int, survey: Survey) -> None:
+    blocks = sum(len(content) // survey.block_bytes + 1 for content in plan.files.values())
+    needed_bytes = (blocks + _SPARE_BLOCKS) * survey.block_bytes
+    lacking = needed_bytes - survey.free_bytes - survey.replaced_bytes
+    reason = f"the board has {kilobytes(lacking)} too little room for files"
+    if lacking >= max(loaded_bytes, 1):
+        raise InputError(f"{reason}; delete some")
+    if lacking > 0:
+        raise DoesNotFit(reason, "flash_budget", loaded_bytes - lacking - survey.block_bytes)
+    plan.must_make_room = needed_bytes > survey.free_bytes
 
 
 def _refuse_to_destroy(survey: Survey, uses_romfs: bool) -> None:
@@ -128,32 +128,32 @@ def _refuse_to_destroy(survey: Survey, uses_romfs: bool) -> None:
         raise InputError("the board has a folder `julet` that deploy did not make; --force replaces it")
 
 
-def make_plan(image_path: Path, survey: Survey, *, as_files: bool, wants_viper: bool, force: bool) -> Plan:
-    image, name = Image(image_path), image_path.name
-    content = bytes(image.data)
-    decoder = _decoder_for(survey, wants_viper)
-    uses_romfs = bool(survey.romfs_bytes) and not as_files
-    if not uses_romfs and not survey.block_bytes:
-        raise InputError("the board has no file system" + ("; leave out --files" if survey.romfs_bytes else ""))
-    if not force:
-        _refuse_to_destroy(survey, uses_romfs)
-    romfs, files = _place_in_romfs(name, content, decoder, survey) if uses_romfs else (b"", decoder | {name: content})
+def _images_that_stay(name: str, survey: Survey, is_mapped: bool) -> list[str]:
+    """Mapped flash holds one image, so only another one there replaces it."""
+    files = [other for other, size in survey.image_files.items() if size != STAND_IN_BYTES or not is_mapped]
+    in_romfs = [] if is_mapped else [other for other in survey.romfs_names if other.endswith(".jlt")]
+    return sorted({*files, *in_romfs} - {name})
 
-    working_bytes = _heap_bytes(image_path, image, survey, decoder, in_romfs=not files)
-    heap_bytes = working_bytes + (0 if uses_romfs else len(content))
-    if heap_bytes > survey.heap_bytes:
-        need = f"{name} needs about {_kb(heap_bytes)} of heap, and the board has {_kb(survey.heap_bytes)}"
-        if working_bytes < survey.heap_bytes:
-            cure = _cure("--flash-budget", survey.heap_bytes - working_bytes)
-            raise InputError(f"{need}; outside ROMFS the image is loaded whole, so {cure}")
-        cure = _cure("--ram-budget", survey.heap_bytes - heap_bytes + ram_bytes(image))
-        if survey.kernels_version is None:
-            cure += " (firmware built from `julet export` would need no heap for viper's code)"
-        raise InputError(f"{need}; {cure}")
 
-    file_bytes = _blocks_bytes(files, survey) if files else 0
-    spare_bytes = survey.free_bytes + survey.replaced_bytes - file_bytes
-    if spare_bytes < 0:
-        cure = "delete some" if uses_romfs else _cure("--flash-budget", len(content) + spare_bytes)
-        raise InputError(f"the board has {_kb(-spare_bytes)} too little room for files; {cure}")
-    return Plan(f"/rom/{name}" if uses_romfs else name, romfs, files, heap_bytes, file_bytes > survey.free_bytes)
+def make_plan(name: str, content: bytes, survey: Survey, wishes: Wishes) -> Plan:
+    place = _as_file
+    if not wishes.as_files and (survey.romfs_bytes or (survey.spare_flash and survey.block_bytes)):
+        place = _in_romfs if survey.romfs_bytes else _in_spare_flash
+    if not wishes.force:
+        _refuse_to_destroy(survey, place is _in_romfs)
+    image, usage = Image(content), usage_of(content)
+    others = _images_that_stay(name, survey, place is not _as_file)
+    decoder = choose_decoder(survey, None if others else usage.names, wishes.viper)
+    plan = place(name, content, decoder, survey)
+    if others and MODULE in decoder.files:
+        plan.notes.append(f"All the kernels go, for the sake of {', '.join(others)}; deleting that would save RAM")
+    sample_rate = image.fields("front")["sample_rate"]
+    if wishes.main:
+        plan.files[MAIN] = main_program(survey, plan.image_path, sample_rate)
+    loaded_bytes = len(content) if place is _as_file else 0
+    plan.microphone_bytes = microphone_bytes(sample_rate)
+    plan.heap_bytes = _working_bytes(image, usage, decoder, plan, survey) + loaded_bytes
+    _check_heap(name, image, plan, loaded_bytes, survey)
+    if plan.files:
+        _check_files(plan, loaded_bytes, survey)
+    return plan

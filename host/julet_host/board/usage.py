@@ -76,16 +76,21 @@ class _Watch:
         return Watched()
 
 
-def _exercise(image: bytes) -> None:
+def _exercise(image: bytes, watch: _Watch) -> None:
     Image(image, "python", verify=False)
     Microphone(backend="python")
-    Recognizer(image, "python", nbest=2, verify=False).flush()
+    recognizer = Recognizer(image, "python", nbest=2, verify=False)
+    recognizer.flush()
+    for search in recognizer.searches:
+        for name in getattr(search, "lists", ()):
+            recognizer.set_list(name, [])
+            watch.modules.add("julet_lists")
 
 
 def usage_of(image: bytes) -> Usage:
     builtins.__import__ = watch = _Watch()
     try:
-        _exercise(image)
+        _exercise(image, watch)
     finally:
         builtins.__import__ = watch.original
     callers = [name for name in _with_imports(watch.modules, True) if not name.startswith(_KERNELS)]

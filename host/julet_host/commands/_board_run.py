@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from julet_host.board.run import BoardRun, Options, Utterance, differences
-from julet_host.commands import _results
+from julet_host.commands import _list_options, _results
 from julet_host.errors import InputError, Place, report
 from julet_host.formats.audio import read_audio
 from julet_host.runtime.decode import open_recognizer, recognize_samples
@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("audio", type=Path, nargs="+", metavar="AUDIO", help="WAV, FLAC or another sound file")
     parser.add_argument("--backend", choices=["compiled", "viper"], help="how the kernels run on the board")
     _results.add_arguments(parser)
+    _list_options.add_arguments(parser)
 
 
 class Regression:
@@ -31,10 +32,15 @@ class Regression:
         self._args = args
         self._host = open_recognizer(args.image, split=args.split, reject=args.reject, nbest=args.nbest)
         self.image = bytes(self._host.image.data)
+        self._lists = _list_options.lists_from(args)
+        for each in self._lists:
+            each.set_on(self._host)
+        self.list_work = 0
 
     def run(self, board: BoardRun, figures: Callable[[Utterance], dict[str, Any]]) -> None:
         """Print each result, with the `figures` that this kind of board can measure."""
         sample_rate = self._host.sample_rate
+        self.list_work = sum(board.set_list(each.name, each.entries)[0] for each in self._lists)
         for path in self._args.audio:
             try:
                 samples = read_audio(path, sample_rate)

@@ -6,12 +6,11 @@ The time leaves out the serial transfer. The RAM is the heap that julet holds wh
 """
 
 import argparse
+from typing import Any
 
-from julet.image import HEADER_BYTES
-from julet_host.board.link import Link
-from julet_host.board.run import BoardRun
+from julet_host.board.run import BoardRun, Utterance
+from julet_host.board.survey import find_image
 from julet_host.commands import _board_run, _port_options
-from julet_host.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,19 +18,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     _port_options.add_arguments(parser)
 
 
-def _find_image(link: Link, name: str, image: bytes) -> str:
-    """The header has the checksum, which the board holds the rest to when it opens the image."""
-    link.load_agent("survey")
-    for path in (f"/rom/{name}", name):
-        if link.request(f"head({path!r}, {HEADER_BYTES})") == image[:HEADER_BYTES]:
-            return path
-    raise InputError(f"the board does not have this {name}; run `julet deploy` with it first", link.port)
-
-
 def run(args: argparse.Namespace) -> int:
     regression = _board_run.Regression(args)
     with _port_options.link_from(args) as link:
-        board = BoardRun(link, _find_image(link, args.image.name, regression.image), regression.options)
-        regression.run(board, lambda heard: {"decode_s": heard.work / 1e6, "result_s": heard.final_work / 1e6})
+        board = BoardRun(link, find_image(link, args.image.name, regression.image), regression.options)
+
+        def figures(utterance: Utterance) -> dict[str, Any]:
+            times = {"decode_s": utterance.work / 1e6, "result_s": utterance.final_work / 1e6}
+            return times | ({"list_s": regression.list_work / 1e6} if args.lists else {})
+
+        regression.run(board, figures)
     regression.summarise(f"{regression.work_per_s / 1e6:.3f} times real time")
     return regression.status

@@ -19,8 +19,8 @@ class Conditioner:
     dc: int  # (_ZERO + the offset) << _DC_SHIFT, or -1 before the first sample
 
     @micropython.viper
-    def convert(self, block: object, count: int, pcm: object):
-        """Turn `count` interleaved frames into as many samples. `pcm` may be `block` itself."""
+    def convert(self, block: object, first: int, end: int, pcm: object, at: int):
+        """Turn the interleaved frames from `first` to `end` into the samples from `at`. `pcm` may be `block` itself."""
         slots = ptr16(block)
         samples = ptr16(pcm)
         halves = int(self.halves)
@@ -28,7 +28,7 @@ class Conditioner:
         gain = int(self.gain)
         limit = int(self.limit)
         dc = int(self.dc)
-        for index in range(count):
+        for index in range(first, end):
             if channels > 1:
                 value = int(self._sum_channels(block, index * channels * halves))
             elif halves == 2:
@@ -45,7 +45,8 @@ class Conditioner:
                 value = -32768
             else:
                 value = (value * gain + 512) >> 10
-            samples[index] = value & 0xFFFF
+            samples[at] = value & 0xFFFF
+            at += 1
         self.dc = dc
 
     @micropython.viper

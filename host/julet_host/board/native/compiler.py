@@ -13,6 +13,7 @@ from julet_host.board.sources import FIRMWARE, cache_folder, digest, module_sour
 from julet_host.formats.atomic import write_file
 
 MODULE = "_julet_native.mpy"
+ENTRY = "julet_start"
 
 
 def _arm(processor: str, profile: str) -> list[str]:
@@ -42,19 +43,20 @@ _OPTIMISATION = {
 def _clang(arguments: list[str], folder: Path) -> bytes:
     package = importlib.util.find_spec("ziglang")
     if not package or not package.origin:
-        raise NativeError("it has no compiler; `pip install ziglang`")
+        raise NativeError("the compiler is missing; `pip install ziglang`")
     home = Path(package.origin).parent
     command = [str(home / "zig"), "clang", "-isystem", str(home / "lib" / "include"), *_FLAGS, *arguments]
     try:
         done = subprocess.run(command, cwd=folder, capture_output=True)
     except OSError as error:
-        raise NativeError(f"its compiler does not run: {error}") from None
+        raise NativeError(f"the compiler does not run: {error}") from None
     if done.returncode:
         raise NativeError(f"the kernels did not compile: {done.stderr.decode(errors='replace').strip()}")
     return done.stdout
 
 
-def _compile(sources: dict[str, bytes], architecture: str) -> bytes:
+def compile_objects(sources: dict[str, bytes], architecture: str) -> tuple[list[bytes], list[str]]:
+    """The ELF objects, and the strings that they expect in the module's table."""
     processor = PROCESSORS[architecture]
     with tempfile.TemporaryDirectory(prefix="julet-") as name:
         folder = Path(name)
@@ -67,19 +69,25 @@ def _compile(sources: dict[str, bytes], architecture: str) -> bytes:
         for source, flags in _OPTIMISATION.items():
             _clang([*processor, *flags, "-c", source, "-o", "unit.o"], folder)
             objects.append((folder / "unit.o").read_bytes())
-    return write_mpy(link(objects, "julet_start"), names, architecture)
+    return objects, names
+
+
+def sources_for(used: Collection[str] | None) -> dict[str, bytes]:
+    sources = module_sources() | read_tree(FIRMWARE / "native")
+    offered = {name.decode() for name in re.findall(rb"JULET_USES\((\w+)\)", sources["julet_api.h"])}
+    chosen = sorted(offered if used is None else offered.intersection(used))
+    sources["julet_uses.h"] = "".join(f"#define JULET_USES_{name} 1\n" for name in chosen).encode()
+    return sources
 
 
 def native_module(architecture: str | None, used: Collection[str] | None) -> bytes:
     """The module with the classes, kernels and constants of these names, or with all. It is kept in the cache."""
     if architecture not in PROCESSORS:
         raise NativeError(f"julet cannot compile for {architecture}")
-    sources = module_sources() | read_tree(FIRMWARE / "native")
-    offered = {name.decode() for name in re.findall(rb"JULET_USES\((\w+)\)", sources["julet_api.h"])}
-    chosen = sorted(offered if used is None else offered.intersection(used))
-    sources["julet_uses.h"] = "".join(f"#define JULET_USES_{name} 1\n" for name in chosen).encode()
+    sources = sources_for(used)
     cached = cache_folder() / "native" / f"{architecture}-{digest(sources, read_tree(Path(__file__).parent))}.mpy"
     if not cached.exists():
         cached.parent.mkdir(parents=True, exist_ok=True)
-        write_file(cached, _compile(sources, architecture))
+        objects, names = compile_objects(sources, architecture)
+        write_file(cached, write_mpy(link(objects, ENTRY), names, architecture))
     return cached.read_bytes()

@@ -126,6 +126,7 @@ class _Linker:
             memory += bytes(-len(memory) % max(section.alignment, 1))
             section.offset = len(memory)
             memory += section.content
+            blocks.sections[section.block].append(section.name)
         for section in sections:
             self._relocate(section, blocks)
         return blocks

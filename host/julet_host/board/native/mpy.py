@@ -33,6 +33,7 @@ class Address:
 class Blocks:
     contents: dict[int, bytearray] = field(default_factory=lambda: {CODE: bytearray(), DATA: bytearray()})
     addresses: list[Address] = field(default_factory=list)
+    sections: dict[int, list[str]] = field(default_factory=lambda: {CODE: [], DATA: []})  # in their order
 
 
 def _number(value: int) -> bytes:
