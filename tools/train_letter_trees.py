@@ -4,11 +4,9 @@ Each letter has a decision tree that gives it none, one or two phones. A word is
 ask about the phones that follow as well as the letters around. `julet.kernels.letter_to_sound` runs the trees.
 """
 
-import heapq
 import re
 import zlib
 from collections import defaultdict
-from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -20,10 +18,11 @@ from julet_host.model import english
 from julet_host.pronunciation.letter_trees import LETTERS, TREES_FILE
 from julet_host.pronunciation.phone_set import ARPABET
 
-SPLITS = 24_000  # six bytes each, but those that change no answer are not stored
-COMMON_WORDS = 20_000  # these count for more in training, and none of them is held out
+SPLIT_COST = 1.1  # a split takes six bytes, so it must mend more than one letter of a rare word
+COMMON_WORDS = 20_000  # none of these is held out
 HELD_OUT_ONE_IN = 20
-_HEAVIEST = 30.0
+_UNIT_WEIGHT_RANK = 100_000  # a commoner word counts for more: by the root of how much commoner
+_HEAVIEST = 10.0
 _ALIGNMENT_ROUNDS = 5
 _VOWEL_LETTERS = "aeiouy"
 _LETTER_CLASSES = """aeiouy aeiou eiy aou ei iy ao ou ae lr lmnr mn ptk bdg ckqx szx fvw cgst bcdfghjklmnpqrstvwxz #'
@@ -94,7 +93,7 @@ def _aligned_groups(entries: Entries) -> list[tuple[np.ndarray, np.ndarray, np.n
         (
             np.array([[_LETTER_NUMBERS[letter] for letter in word] for word in words]),
             np.array([[_PHONE_NUMBERS[phone] for phone in entries[word][0]] for word in words]),
-            np.clip([COMMON_WORDS / _ranks().get(word, COMMON_WORDS) for word in words], 1, _HEAVIEST),
+            np.clip([(_UNIT_WEIGHT_RANK / _ranks().get(word, np.inf)) ** 0.5 for word in words], 1, _HEAVIEST),
         )
         for words in by_shape.values()
     ]
@@ -130,24 +129,14 @@ def _features(letters: np.ndarray, sounds: np.ndarray) -> np.ndarray:
     return np.stack(columns[::-1], axis=1)
 
 
+@cache
 def _sets() -> np.ndarray:
     """What a tree may ask: whether a feature is in one of these sets of symbols. The kernel knows the first two."""
     members = [[_LETTER_NUMBERS[letter] for letter in _VOWEL_LETTERS], [_PHONE_NUMBERS[phone] for phone in _VOWELS]]
     members += [[symbol] for symbol in range(SYMBOLS)] + [list(range(count)) for count in range(2, MOST_SYLLABLES + 1)]
     members += [[_LETTER_NUMBERS[letter] for letter in letters] for letters in _LETTER_CLASSES[1:]]
     members += [[_PHONE_NUMBERS[phone] for phone in phones.split()] for phones in _PHONE_CLASSES]
-    return np.array([np.isin(np.arange(SYMBOLS), symbols) for symbols in members], np.uint8)
-
-
-@dataclass(order=True)
-class _Node:
-    """Ordered by what its best question gains, the most first."""
-
-    loss: float
-    rows: np.ndarray = field(compare=False)
-    sound: int = field(compare=False)
-    question: tuple[int, int] = field(compare=False)  # feature, set
-    children: "tuple[_Node, _Node] | None" = field(default=None, compare=False)  # for yes, and for no
+    return np.array([np.isin(np.arange(SYMBOLS), symbols) for symbols in members], float)
 
 
 def _information(counts: np.ndarray) -> np.ndarray:
@@ -155,63 +144,41 @@ def _information(counts: np.ndarray) -> np.ndarray:
     return totals * np.log(totals + 1e-9) - (counts * np.log(np.abs(counts) + 1e-9)).sum(axis=-1)
 
 
-class _Forest:
-    def __init__(self, features: np.ndarray, sounds: np.ndarray, weights: np.ndarray) -> None:
-        self._features, self._sounds, self._weights = features, sounds, weights
-        self.sets = _sets()
-        letters = features[:, LETTER_REACH]
-        self.roots = [self._node(np.flatnonzero(letters == _LETTER_NUMBERS[letter])) for letter in LETTERS]
-
-    def _node(self, rows: np.ndarray) -> _Node:
-        kinds, sounds = np.unique(self._sounds[rows], return_inverse=True)
-        weights, count = self._weights[rows], self._features.shape[1]
-        whole = np.bincount(sounds, weights)
-        if len(kinds) == 1:
-            return _Node(0.0, rows, kinds[0], (0, 0))
-        cells = (np.arange(count) * SYMBOLS + self._features[rows]) * len(kinds) + sounds[:, None]
-        counts = np.bincount(cells.ravel(), np.repeat(weights, count), count * SYMBOLS * len(kinds))
-        inside = self.sets.astype(float) @ counts.reshape(count, SYMBOLS, -1)
-        losses = _information(inside) + _information(np.maximum(whole - inside, 0)) - _information(whole)
-        feature, chosen = np.unravel_index(losses.argmin(), losses.shape)
-        return _Node(losses.min(), rows, kinds[whole.argmax()], (int(feature), int(chosen)))
-
-    def grow(self, splits: int) -> None:
-        """Always split the leaf that gains most."""
-        leaves = sorted(self.roots)
-        while splits and leaves[0].loss < -1e-3:
-            node = heapq.heappop(leaves)
-            feature, chosen = node.question
-            inside = self.sets[chosen, self._features[node.rows, feature]] > 0
-            node.children = self._node(node.rows[inside]), self._node(node.rows[~inside])
-            splits -= 1
-            for child in node.children:
-                heapq.heappush(leaves, child)
+def _tree(features: np.ndarray, sounds: np.ndarray, weights: np.ndarray) -> tuple[list[int], float]:
+    """As the kernel has it, and its loss: the weight of the letters that it gets wrong, and what its splits cost."""
+    kinds, numbers = np.unique(sounds, return_inverse=True)
+    whole = np.bincount(numbers, weights)
+    leaf = [LEAF + kinds[whole.argmax()]], whole.sum() - whole.max()
+    if leaf[1] <= SPLIT_COST:
+        return leaf
+    width = features.shape[1]
+    cells = (np.arange(width) * SYMBOLS + features) * len(kinds) + numbers[:, None]
+    counts = np.bincount(cells.ravel(), np.repeat(weights, width), width * SYMBOLS * len(kinds))
+    inside = _sets() @ counts.reshape(width, SYMBOLS, -1)
+    left = _information(inside) + _information(np.maximum(whole - inside, 0))
+    feature, chosen = np.unravel_index(left.argmin(), left.shape)
+    if left.min() > _information(whole) - 1e-3:
+        return leaf
+    is_member = _sets()[chosen, features[:, feature]] > 0
+    (yes, yes_loss), (no, no_loss) = (
+        _tree(features[rows], sounds[rows], weights[rows]) for rows in (is_member, ~is_member)
+    )
+    loss = yes_loss + no_loss + SPLIT_COST
+    return ([int(feature << FEATURE_SHIFT | chosen), len(yes), *yes, *no], loss) if loss < leaf[1] else leaf
 
 
-def _flattened(node: _Node) -> list[int]:
-    if not node.children:
-        return [LEAF + node.sound]
-    yes, no = map(_flattened, node.children)
-    if yes == no:
-        return yes
-    return [node.question[0] << FEATURE_SHIFT | node.question[1], len(yes), *yes, *no]
-
-
-def train(entries: Entries, splits: int = SPLITS) -> dict[str, np.ndarray]:
+def train(entries: Entries) -> dict[str, np.ndarray]:
     """The kernel's tables."""
     groups = _aligned_groups(entries)
-    features = [_features(letters, sounds).reshape(letters.size, -1) for letters, sounds, _ in groups]
-    forest = _Forest(
-        np.concatenate(features),
-        np.concatenate([sounds.ravel() for _, sounds, _ in groups]),
-        np.concatenate([np.repeat(weights, letters.shape[1]) for letters, _, weights in groups]),
-    )
-    forest.grow(splits)
-    trees = [_flattened(root) for root in forest.roots]
+    features = np.concatenate([_features(letters, sounds).reshape(letters.size, -1) for letters, sounds, _ in groups])
+    sounds = np.concatenate([sounds.ravel() for _, sounds, _ in groups])
+    weights = np.concatenate([np.repeat(weights, letters.shape[1]) for letters, _, weights in groups])
+    by_letter = (features[:, LETTER_REACH] == _LETTER_NUMBERS[letter] for letter in LETTERS)
+    trees = [_tree(features[rows], sounds[rows], weights[rows])[0] for rows in by_letter]
     return {
         "trees": np.concatenate(trees).astype(np.uint16),
         "roots": np.cumsum([0, *map(len, trees[:-1])]).astype(np.uint32),
-        "sets": forest.sets,
+        "sets": _sets().astype(np.uint8),
     }
 
 
