@@ -136,7 +136,7 @@ def has_ngram(options: ProcessOptions) -> bool:
 
 def _values_of(given: Given, conversions: dict[str, _Conversion]) -> _Values:
     if given.name in _SAME_VALUE:
-        values = {_SAME_VALUE[given.name]: given.values[0]}
+        values: _Values = {_SAME_VALUE[given.name]: given.values[0]}
     elif switch := _SWITCHES.get(given.name[1:].removeprefix("no")):
         values = {switch: not given.name.startswith("-no")}
     else:

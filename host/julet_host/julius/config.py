@@ -82,8 +82,9 @@ class Config:
             return sections[0]
         wanted = declaration.values[position]
         # Number 0 is the default section, which the first that is declared has taken over.
-        by_number = {"0": sections[0]} | {str(section.id): section for section in sections}
-        if section := ({**by_number, **{section.name: section for section in sections}}).get(wanted):
+        by_id = {"0": sections[0]} | {str(section.id): section for section in sections}
+        by_name = {section.name: section for section in sections}
+        if section := by_name.get(wanted) or by_id.get(wanted):
             return section
         names = ", ".join(section.name for section in sections)
         raise declaration.error(f"no -{scope} section is named {wanted}; there is {names}")

@@ -39,8 +39,9 @@ class LoadedGrammar:
     @property
     def size(self) -> tuple[int, int] | None:
         """The categories and states of a Julius grammar."""
-        categories = self.categories
-        return categories and (categories.size or (len(categories.words), len(categories.automaton.arcs)))
+        if not self.categories:
+            return None
+        return self.categories.size or (len(self.categories.words), len(self.categories.automaton.arcs))
 
 
 def _of_categories(name: str, categories: CategoryGrammar, short_pause: str) -> LoadedGrammar:

@@ -60,9 +60,10 @@ def _in_plainer_terms(given: Given) -> Given:
             return Given("-realtime" if state == "on" else "-norealtime", (), given.place)
         case "-force_realtime", _:
             raise given.error("expected on or off")
+        case "-kanji", ("noconv",):
+            return Given("-nocharconv", (), given.place)
         case "-kanji", (target,):
-            conversion = ("-nocharconv", ()) if target == "noconv" else ("-charconv", ("", target))
-            return Given(*conversion, given.place)
+            return Given("-charconv", ("", target), given.place)
     return given
 
 
