@@ -22,6 +22,7 @@ FRONT = Part(
     sample_rate=Number(2000, 96000),
     shift_samples=Number(1, 0xFFFF),
     features=Memory(U32, "dims"),
+    holds=("len(features) == dims",),
 )
 
 FRONT_KIND = Part(

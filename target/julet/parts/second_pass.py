@@ -1,7 +1,7 @@
 """The parts of dictation's second pass."""
 
 from julet.kernels.stack_search import MAX_CANDIDATES, MAX_CONTEXT
-from julet.parts.fields import FLAG, U8, U16, U32, ZERO, Memory, Number, Part, Table
+from julet.parts.fields import U8, U16, U32, ZERO, Memory, Number, Part, Table
 from julet.parts.network import BEAM
 
 FRAMES = "sN_trellis.capacity * sN_trellis.stride"
@@ -10,7 +10,7 @@ LOGGED = "front.dims // 2 + 1 if has('neural_scorer') else front.dims"  # words 
 SCORE_LOG = Part(
     "sN_score_log",
     "score_log.ScoreLog",
-    keeps_picks=FLAG,
+    keeps_picks=Number(0, "int(not has('neural_scorer'))"),
     capacity=Number("sN_trellis.capacity * dimensions"),
     records=Memory(U32, "capacity"),
     step_records=Memory(U32, "sN_trellis.capacity"),

@@ -81,6 +81,8 @@ def unrounded_network(weights: NeuralWeights) -> Part:
 def front_parts(weights: NeuralWeights, model_features: FeatureConfig, settings: FrontEndSettings) -> dict[str, Part]:
     config = neural.listening_features(model_features)
     endpointing = "off" if settings.endpointing == "off" else "level"
+    level_ms = -(-1000 * neural.LEVEL_LOOKAHEAD_SPECTRA * config.shift_samples // config.sample_rate)
+    settings = replace(settings, lookahead_ms=max(settings.lookahead_ms, level_ms))  # the ring must hold that much
     parts = listening_parts(config, replace(settings, endpointing=endpointing), 0)  # type: ignore[arg-type]
     parts["front_endpointer"]["background_age"] = neural.LEVEL_LOOKAHEAD_SPECTRA  # what is older, the network has
     dims = len(weights.layers[-1].matrix)
