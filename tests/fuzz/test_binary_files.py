@@ -13,7 +13,7 @@ from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.ngram import read_ngram
 from julet_host.image.writer import pack_image
 from tests.compatibility.released import FOLDER
-from tests.fuzz.binary_files import compact_model_from, compact_model_pieces
+from tests.fuzz.binary_files import compact_model_from, compact_model_pieces, sphinx_trigrams, use_sphinx_lm
 from tests.fuzz.images import parts_of
 from tests.fuzz.readers import READERS
 
@@ -78,3 +78,12 @@ def test_bingram_whose_tables_disagree_is_refused(tmp_path, part, field, change)
     (tmp_path / "a.bingram").write_bytes(pack_image(parts))
     with pytest.raises(InputError, match="tables are damaged"):
         read_ngram(tmp_path / "a.bingram")
+
+
+def test_sphinx_trie_cannot_claim_gigabytes_of_children(tmp_path):
+    content = bytearray(sphinx_trigrams())
+    second_unigrams_child_at = 17 + 12 + 8
+    content[second_unigrams_child_at : second_unigrams_child_at + 4] = b"\xff" * 4
+    (tmp_path / "trie").write_bytes(content)
+    with pytest.raises(InputError, match="leads past its end"):
+        use_sphinx_lm(tmp_path / "trie")

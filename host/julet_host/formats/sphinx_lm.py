@@ -49,9 +49,9 @@ def _parse(cursor: Cursor) -> NgramModel:
     for depth in range(1, order):
         # The header may count more entries than the level above leads to.
         reached = int(first_children[len(words)])
-        if reached > counts[depth]:
+        child_counts = np.diff(first_children[: len(words) + 1])
+        if reached > counts[depth] or child_counts.min(initial=0) < 0:
             raise ValueError("the trie leads past its end")
-        parents = np.repeat(np.arange(len(words)), np.diff(first_children[: len(words) + 1]))
         if depth + 1 < order:
             widths = [counts[0].bit_length(), _INDEX_BITS, _INDEX_BITS, counts[depth + 1].bit_length()]
             word, backoff, probability, first_children = _records(cursor, counts[depth], widths)
@@ -61,6 +61,7 @@ def _parse(cursor: Cursor) -> NgramModel:
             log_backoffs = np.zeros(reached)
         if word[:reached].max(initial=0) >= counts[0]:
             raise ValueError("a word's number is outside the vocabulary")
+        parents = np.repeat(np.arange(len(words)), child_counts)  # only now is the file known to hold so many
         words = np.column_stack([word[:reached].astype(np.int32), words[parents]])
         grams.append(Grams(words, _logarithms(tables[2 * depth - 2][probability[:reached]]), log_backoffs))
     spellings = cursor.array("u1", cursor.count()).tobytes().decode().split("\0")[:-1]
