@@ -11,7 +11,6 @@ if TYPE_CHECKING:
 
     from julet.transcript import Transcriber
 
-_ROOT = 1  # the hypothesis at the end of the piece
 _WAITING_PER_PATH = 20
 _UNSETTLED_FRAMES = 60  # at the end of a piece, words may still change with what follows
 
@@ -56,8 +55,8 @@ class PathReader:
         hypotheses = self._hypotheses
         entries = []
         start = u16(hypotheses.stacks, 0)
-        hypothesis = u16(hypotheses.parents, start) if start else _ROOT
-        while hypothesis != _ROOT:
+        hypothesis = u16(hypotheses.parents, start)
+        while start and not hypotheses.is_root(hypothesis):
             entries.append(u16(hypotheses.entries, hypothesis))
             hypothesis = u16(hypotheses.parents, hypothesis)
         return entries

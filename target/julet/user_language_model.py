@@ -11,7 +11,6 @@ if TYPE_CHECKING:
 
     from julet.transcript import Transcriber
 
-_ROOT = 1  # the hypothesis at the end of the piece
 _LOWEST_LOG_PROBABILITY = -100.0
 _WEIGHT_UNIT = 1000
 
@@ -41,7 +40,7 @@ class UserLanguageModel:
 
     def _first_items(self, hypotheses: "Any", hypothesis: int) -> list:
         items: list = []
-        while hypothesis != _ROOT and len(items) < self._transcriber.context_words:
+        while not hypotheses.is_root(hypothesis) and len(items) < self._transcriber.context_words:
             if not self._transcriber.is_transparent(hypotheses.item(hypothesis)):
                 items.append(hypotheses.item(hypothesis))
             hypothesis = u16(hypotheses.parents, hypothesis)

@@ -9,6 +9,7 @@ BASIS_BITS = const(12)
 TAP_ZERO = const(128)
 
 _LOG_ZERO = const(16384)
+_LOG_BITS = const(10)  # a log power has 1024 to the nat
 _WEIGHT_ZERO = const(32768)
 _SUM_ZERO = const((1 << 30) - 1)
 _LARGEST = const((1 << 20) - 1)  # of a static, so that no sum over frames overflows
@@ -50,11 +51,11 @@ class Cepstra:
         inputs = int(self.denoiser.inputs)
         row = 0
         for index in range(first, first + int(self.statics)):
-            total = 512
+            total = 1 << (_LOG_BITS - 1)
             for channel in range(inputs):
                 total += (powers[channel] - _LOG_ZERO) * ((basis[row + channel] ^ 0x8000) - 0x8000)
             row += inputs
-            total >>= 10
+            total >>= _LOG_BITS
             results[index] = VECTOR_ZERO + (
                 -_LARGEST if total < -_LARGEST else (total if total < _LARGEST else _LARGEST)
             )

@@ -15,6 +15,8 @@ NEW_NOISE = const(3)  # what was taken for speech just now was a noise that has 
 
 _OPENING_FRAMES = const(3)
 _ROUGH_FRAMES = const(16)  # floors from fewer frames are uncertain
+_CROSSINGS_BITS = const(4)  # the noise's zero crossings are an average over about 16 frames
+_LOUDEST_PACE_SHIFT = const(3)  # a louder frame takes `loudest` an eighth of the way
 _LEAST_PEAK = const(4)  # of the samples; less is rounding
 
 
@@ -68,7 +70,7 @@ class Detector:
             return NEW_NOISE
         if int(noise.frames) <= _OPENING_FRAMES:
             self.opening = int(noise.level)
-            self.noise_crossings = int(self.framer.crossings) << 4
+            self.noise_crossings = int(self.framer.crossings) << _CROSSINGS_BITS
         elif int(self.opening) - int(noise.floor) > int(self.drop):
             self.opening = 0
             return SPEECH_FROM_START
@@ -81,11 +83,11 @@ class Detector:
     def _stands_out(self) -> int:
         level = int(self.noise.level)
         loudest = int(self.loudest) - int(self.fade)
-        self.loudest = loudest if loudest > level else loudest + ((level - loudest) >> 3)
+        self.loudest = loudest if loudest > level else loudest + ((level - loudest) >> _LOUDEST_PACE_SHIFT)
         threshold = int(self.threshold)
         if int(self.noise.frames) < _ROUGH_FRAMES:
             threshold <<= 2
-        extra_crossings = int(self.framer.crossings) - (int(self.noise_crossings) >> 4)
+        extra_crossings = int(self.framer.crossings) - (int(self.noise_crossings) >> _CROSSINGS_BITS)
         if extra_crossings > int(self.hiss_crossings):
             threshold >>= 1
         if int(self.noise.excess) <= threshold:

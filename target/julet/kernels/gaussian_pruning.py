@@ -5,6 +5,8 @@ from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 _BEAM = const(2)
 _HEURISTIC = const(3)
 _RUN = const(13)
+_CODEWORDS = const(64)
+_BANK_LANES = const(4)  # whose terms one code byte reaches
 _PRUNED = const(0x3FFFFF)
 
 
@@ -35,7 +37,7 @@ class GaussianPruner:
 
     @micropython.viper
     def _term(self, code: int, lane: int) -> int:
-        bank = int(self.first_term) + (lane - (lane % _RUN) % 4) * 64
+        bank = int(self.first_term) + (lane - (lane % _RUN) % _BANK_LANES) * _CODEWORDS
         return ptr16(self.terms)[bank + ptr8(self.codes)[code + lane]]
 
     @micropython.viper

@@ -8,6 +8,9 @@ from julet.kernels.viper import const, micropython, ptr16, ptr32
 
 _CODEWORDS = const(64)
 _LEVEL_MAX = const(4095)
+_MEAN_BITS = const(3)  # a mean is in eighths of a level
+_PRECISION_BITS = const(16)
+_SQUARE_SHIFT = const(6)  # from a squared distance to a cost
 _TERM_MAX = const(4095)  # 64 nats: one wild dimension cannot outweigh all the others
 
 
@@ -41,7 +44,7 @@ class Terms:
                 level = 0
             if level > _LEVEL_MAX:
                 level = _LEVEL_MAX
-            self._tabulate_lane(level << 3, dimension * _CODEWORDS, dimension_lane[dimension] * _CODEWORDS)
+            self._tabulate_lane(level << _MEAN_BITS, dimension * _CODEWORDS, dimension_lane[dimension] * _CODEWORDS)
 
     @micropython.viper
     def _tabulate_lane(self, eighths: int, first_codeword: int, first_term: int):
@@ -50,7 +53,7 @@ class Terms:
         floors = ptr16(self.floors)
         terms = ptr16(self.terms)
         for codeword in range(first_codeword, first_codeword + _CODEWORDS):
-            distance = ((eighths - means[codeword]) * precisions[codeword]) >> 16
-            term = (distance * distance) >> 6
+            distance = ((eighths - means[codeword]) * precisions[codeword]) >> _PRECISION_BITS
+            term = (distance * distance) >> _SQUARE_SHIFT
             terms[first_term] = floors[codeword] + (term if term < _TERM_MAX else _TERM_MAX)
             first_term += 1

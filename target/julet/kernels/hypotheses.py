@@ -5,13 +5,17 @@ from julet.kernels.ngram import END_WORD
 from julet.kernels.trellis import Trellis
 from julet.kernels.viper import const, micropython, ptr16, ptr32
 
+ROOT = const(1)  # the hypothesis at the end of the piece
+
 _WORST = const(0x3FFFFFFF)
-_ROOT = const(1)
 _LONGEST_RIVAL_ROWS = const(150)
+_BEST_WEIGHT_BITS = const(14)
+_FRACTION_BITS = const(4)  # of a halving of the weight
+_MOST_TOTAL = const(1 << 20)  # a thousand times as much still fits 31 bits
 
 
 class Hypotheses:
-    """A hypothesis is a word of the trellis put before its parent. 0 is none, and 1 the end of the piece.
+    """A hypothesis is a word of the trellis put before its parent. 0 is none.
 
     Each trellis row has a stack, best first, of the hypotheses whose first word ends there. Once the search has
     passed a row, its stack holds those that were expanded.
@@ -44,7 +48,7 @@ class Hypotheses:
             stacks[row] = 0
         self.lowest_row = last_row
         self.ends_sentence = ends_sentence
-        self.count = _ROOT + 1
+        self.count = ROOT + 1
         self.free = 0
 
     @micropython.viper
@@ -67,6 +71,10 @@ class Hypotheses:
     def discard(self, hypothesis: int):
         ptr16(self.below)[hypothesis] = int(self.free)
         self.free = hypothesis
+
+    @micropython.viper
+    def is_root(self, hypothesis: int) -> bool:
+        return hypothesis == ROOT
 
     @micropython.viper
     def item(self, hypothesis: int) -> int:
@@ -122,7 +130,7 @@ class Hypotheses:
     def first_words(self, hypothesis: int, sequence: object, at: int, end: int) -> int:
         """Write the first words that are not transparent to `sequence[at:end]`, and return where they end."""
         words = ptr16(sequence)
-        while at < end and hypothesis != _ROOT:
+        while at < end and hypothesis != ROOT:
             words[at] = ptr16(self.lexicon.words)[int(self.item(hypothesis))]
             if words[at] != int(TRANSPARENT):
                 at += 1
@@ -152,15 +160,17 @@ class Hypotheses:
                     if labels[int(self.item(other))] == label:
                         agreeing += int(self._weight(other))
                 other = ptr16(self.below)[other]
-        while total >= 1 << 20:
+        while total >= _MOST_TOTAL:
             total >>= 1
             agreeing >>= 1
         return 1000 * agreeing // total
 
     @micropython.viper
     def _weight(self, hypothesis: int) -> int:
-        """2 ** (14 - regret / scale), in straight lines between the whole powers, and at least 1."""
-        sixteenths = (ptr16(self.regrets)[hypothesis] << 4) // int(self.confidence_scale)
-        if sixteenths >= 14 << 4:
+        """2 ** (_BEST_WEIGHT_BITS - regret / scale), in straight lines between the whole powers, and at least 1."""
+        behind = (ptr16(self.regrets)[hypothesis] << _FRACTION_BITS) // int(self.confidence_scale)
+        halvings = behind >> _FRACTION_BITS
+        if halvings >= _BEST_WEIGHT_BITS:
             return 1
-        return ((32 - (sixteenths & 15)) << 9) >> (sixteenths >> 4)
+        fraction = behind - (halvings << _FRACTION_BITS)
+        return ((1 << _BEST_WEIGHT_BITS) - (fraction << (_BEST_WEIGHT_BITS - 1 - _FRACTION_BITS))) >> halvings

@@ -7,7 +7,15 @@ if TYPE_CHECKING:
     from julet.kernels.gaussian_pruning import GaussianPruner
 
 _RUN = const(13)  # lanes summed at once: MFCC streams come in thirteens
-_BANK = const(256)  # a code byte reaches the terms of four lanes
+_CODEWORDS = const(64)
+_BANK = const(4 * _CODEWORDS)  # a code byte reaches the terms of four lanes
+_GAUSSIAN_BITS = const(8)
+_GAUSSIAN_MASK = const(0xFF)
+_PLACE_BITS = const(12)
+_PLACE_MASK = const(0xFFF)
+_EXPONENT_BITS = const(8)
+_NIBBLE_MASK = const(0xF)
+_BYTE_MASK = const(0xFF)
 _WORST = const(0x3FFFFFFF)
 _COST_MAX = const(0x7FFF)
 _END = const(0xFFFF)
@@ -43,8 +51,8 @@ class Mixtures:
 
     top_size: int  # Gaussians mixed in each stream, at most
     top_beam: int  # nor are those mixed that cost this much more than the best
-    top: ptr32  # for each stream, best first: cost * 256 + Gaussian
-    picks: ptr32  # the same for `mix`, all streams in a row: cost * 4096 + place in a row of weights
+    top: ptr32  # for each stream, best first: the cost, and below it the Gaussian
+    picks: ptr32  # the same for `mix`, all streams in a row: the cost, and below it a place in a row of weights
     stream_picks: ptr16  # where each stream's picks end
 
     @micropython.viper
@@ -78,9 +86,9 @@ class Mixtures:
                 self._rank_stream(book, stream, first, count)
             at = stream * top_size
             end = at + top_size
-            limit = (top[at] >> 8) + int(self.top_beam)
-            while at < end and top[at] >> 8 <= limit:
-                picks[picked] = ((top[at] >> 8) << 12) + place + (top[at] & 0xFF)
+            limit = (top[at] >> _GAUSSIAN_BITS) + int(self.top_beam)
+            while at < end and top[at] >> _GAUSSIAN_BITS <= limit:
+                picks[picked] = ((top[at] >> _GAUSSIAN_BITS) << _PLACE_BITS) + place + (top[at] & _GAUSSIAN_MASK)
                 picked += 1
                 at += 1
             stream_picks[stream] = picked
@@ -116,8 +124,8 @@ class Mixtures:
                 cost += terms[bank + 2 * _BANK + codes[code + 10]] + terms[bank + 2 * _BANK + codes[code + 11]]
                 cost += terms[bank + 3 * _BANK + codes[code + 12]]
                 code += _RUN
-                bank += _RUN * 64
-            entry = (cost << 8) + candidates[at]
+                bank += _RUN * _CODEWORDS
+            entry = (cost << _GAUSSIAN_BITS) + candidates[at]
             if entry < top[last]:
                 slot = last
                 while slot > best and top[slot - 1] > entry:
@@ -139,8 +147,8 @@ class Mixtures:
         pruner.begin(ptr16(self.stream_term)[stream], lanes)
         for at in range(first, first + count):
             gaussian = ptr8(self.neighbours)[at] if listed else at
-            cost = int(pruner.cost(ptr32(self.book_codes)[book] + gaussian * lanes, top[last] >> 8))
-            entry = (cost << 8) + gaussian
+            cost = int(pruner.cost(ptr32(self.book_codes)[book] + gaussian * lanes, top[last] >> _GAUSSIAN_BITS))
+            entry = (cost << _GAUSSIAN_BITS) + gaussian
             for slot in range(best, last + 1):
                 if entry < top[slot]:
                     displaced = top[slot]
@@ -165,7 +173,7 @@ class Mixtures:
         streams = int(self.streams)
         nibbles = int(self.nibbles)
         has_exponents = int(self.has_exponents)
-        mask = 0xF if nibbles else 0xFF
+        mask = _NIBBLE_MASK if nibbles else _BYTE_MASK
         codebook = state_codebook[state]
         while state != _END and state_codebook[state] == codebook:
             row = state_weights[state]
@@ -175,9 +183,9 @@ class Mixtures:
                 mixed = _WORST
                 end = stream_picks[stream]
                 while pick < end:
-                    place = picks[pick] & 0xFFF
+                    place = picks[pick] & _PLACE_MASK
                     weight = (weights[row + (place >> nibbles)] >> ((place & nibbles) << 2)) & mask
-                    cost = (picks[pick] >> 12) + weight_costs[weight]
+                    cost = (picks[pick] >> _PLACE_BITS) + weight_costs[weight]
                     difference = cost - mixed
                     if difference < 0:
                         difference = 0 - difference
@@ -186,7 +194,7 @@ class Mixtures:
                         mixed -= addlog[difference]
                     pick += 1
                 if has_exponents:
-                    mixed = (mixed * ptr16(self.exponents)[state * streams + stream]) >> 8
+                    mixed = (mixed * ptr16(self.exponents)[state * streams + stream]) >> _EXPONENT_BITS
                 total += mixed
             following = costs[state]
             costs[state] = 0 if total < 0 else total if total < _COST_MAX else _COST_MAX

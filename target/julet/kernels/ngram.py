@@ -6,11 +6,15 @@ START_WORD = const(0)
 END_WORD = const(1)
 FIRST_WORD = const(2)  # words are numbered from the likeliest down
 
+_STEP_SHIFT = const(4)  # the step between two codes is in sixteenths
+_BLOCK_SHIFT = const(4)  # an item of `is_context` has the bits of 16 entries
+_IN_BLOCK = const(15)
+
 
 class Ngram:
     """A trie whose levels lie end to end, unigrams first, so that a word is its own entry and its own context.
 
-    A code stands for the cost `floor + (code * step >> 4)`, in 1/64 nat times the language weight.
+    A code stands for the cost `floor + (code * step >> _STEP_SHIFT)`, in 1/64 nat times the language weight.
     """
 
     order: int
@@ -48,22 +52,23 @@ class Ngram:
     @micropython.viper
     def _as_context(self, entry: int) -> int:
         """An entry's number among the contexts, or -1."""
-        bits = ptr16(self.is_context)[entry >> 4]
-        if (bits >> (entry & 15)) & 1 == 0:
+        bits = ptr16(self.is_context)[entry >> _BLOCK_SHIFT]
+        if (bits >> (entry & _IN_BLOCK)) & 1 == 0:
             return -1
-        bits &= (1 << (entry & 15)) - 1
+        bits &= (1 << (entry & _IN_BLOCK)) - 1
+        # Count the bits: in pairs, in fours, in bytes, and then both bytes.
         bits -= (bits >> 1) & 0x5555
         bits = (bits & 0x3333) + ((bits >> 2) & 0x3333)
         bits = (bits + (bits >> 4)) & 0x0F0F
-        return ptr32(self.contexts_before)[entry >> 4] + ((bits + (bits >> 8)) & 31)
+        return ptr32(self.contexts_before)[entry >> _BLOCK_SHIFT] + ((bits + (bits >> 8)) & 31)
 
     @micropython.viper
     def _entry_cost(self, entry: int) -> int:
-        return int(self.code_floor) + ((ptr8(self.codes)[entry] * int(self.code_step)) >> 4)
+        return int(self.code_floor) + ((ptr8(self.codes)[entry] * int(self.code_step)) >> _STEP_SHIFT)
 
     @micropython.viper
     def _backoff_cost(self, context: int) -> int:
-        return int(self.backoff_floor) + ((ptr8(self.backoff_codes)[context] * int(self.backoff_step)) >> 4)
+        return int(self.backoff_floor) + ((ptr8(self.backoff_codes)[context] * int(self.backoff_step)) >> _STEP_SHIFT)
 
     @micropython.viper
     def bigram_cost(self, previous: int, word: int) -> int:

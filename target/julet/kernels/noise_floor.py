@@ -5,7 +5,12 @@ from julet.kernels.viper import const, micropython, ptr16
 SETTLING_FRAMES = const(100)  # until then, a floor may still be speech that the input began with
 
 _AVERAGED_FRAMES = const(16)
-_SMOOTHING_PACE = const(85)  # paces are in 1/256 of the way
+_PACE_BITS = const(8)  # a pace is a part of the way, in 1/256
+_HALF = const(1 << (_PACE_BITS - 1))
+_SMOOTHING_PACE = const(85)
+_DROP_SHIFT = const(2)  # a floor goes a quarter of the way down to a far lower channel
+_CLIMB_SHIFT = const(3)  # and an eighth of the way up to a steady one
+_NEW_NOISE_SHIFT = const(2)  # a new noise has an excess of a quarter of the margin
 
 
 class NoiseFloor:
@@ -59,7 +64,7 @@ class NoiseFloor:
                 floors[channel] = powers[channel]
         if frames < SETTLING_FRAMES:
             self.frames = frames + 1
-        pace = 256 // (frames + 1 if frames < _AVERAGED_FRAMES else _AVERAGED_FRAMES)
+        pace = (1 << _PACE_BITS) // (frames + 1 if frames < _AVERAGED_FRAMES else _AVERAGED_FRAMES)
         smoothing_pace = pace if pace > _SMOOTHING_PACE else _SMOOTHING_PACE
         is_steady = 1 if int(self.steady_frames) >= int(self.calm_frames) else 0
         near = int(self.near)
@@ -71,19 +76,19 @@ class NoiseFloor:
         flux = 0
         for channel in range(channels):
             power = smoothed[channel]
-            power += ((powers[channel] - power) * smoothing_pace) >> 8
+            power += ((powers[channel] - power) * smoothing_pace) >> _PACE_BITS
             smoothed[channel] = power
             change = power - averages[channel]
-            averages[channel] = averages[channel] + ((change * pace + 128) >> 8)
+            averages[channel] = averages[channel] + ((change * pace + _HALF) >> _PACE_BITS)
             flux += change if change > 0 else -change
             floor = floors[channel]
             above = power - floor
             if above < -near:
-                floor += above >> 2
+                floor += above >> _DROP_SHIFT
             elif above < near:
-                floor += (above * pace + 128) >> 8
+                floor += (above * pace + _HALF) >> _PACE_BITS
             elif is_steady:
-                floor += above >> 3
+                floor += above >> _CLIMB_SHIFT
             else:
                 floor += rise
             floors[channel] = floor
@@ -99,7 +104,7 @@ class NoiseFloor:
             self.steady_frames = 0
         elif is_steady == 0:
             self.steady_frames = int(self.steady_frames) + 1
-            if int(self.steady_frames) == int(self.calm_frames) and excess > (channels * margin) >> 2:
+            if int(self.steady_frames) == int(self.calm_frames) and excess > (channels * margin) >> _NEW_NOISE_SHIFT:
                 self.is_new = 1
                 for channel in range(channels):
                     floors[channel] = averages[channel]

@@ -8,6 +8,9 @@ from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 _ZERO = const(1 << 24)  # of vectors and features alike
 _REFRESH_FRAMES = const(12)
+_LARGEST_UNIT_BITS = const(6)
+_COARSE_SHIFT = const(4)  # the projection takes values without their lowest bits
+_COARSE_LARGEST = const(65535)
 
 
 class Normaliser:
@@ -21,7 +24,7 @@ class Normaliser:
     rests: ptr32  # _ZERO + what a static is at its mean: 1 for a normalised energy
     values: int
     sources: ptr16  # where each value is in the vector of `cepstra`
-    shifts: ptr8  # 6 - log2 of its unit
+    shifts: ptr8  # _LARGEST_UNIT_BITS - log2 of its unit
     dims: int
     projects: int
     projection: ptr16  # signed, a row of `values` for each feature
@@ -85,7 +88,7 @@ class Normaliser:
         shifts = ptr8(self.shifts)
         values = ptr32(destination)
         for index in range(int(self.values)):
-            value = ((vector[sources[index]] - _ZERO) << 6) >> shifts[index]
+            value = ((vector[sources[index]] - _ZERO) << _LARGEST_UNIT_BITS) >> shifts[index]
             values[index] = _ZERO + (1 - _ZERO if value <= -_ZERO else (value if value < _ZERO else _ZERO - 1))
 
     @micropython.viper
@@ -98,8 +101,9 @@ class Normaliser:
         for index in range(int(self.dims)):
             total = 0
             for source in range(values):
-                value = (unprojected[source] - _ZERO + 8) >> 4
-                value = -65535 if value < -65535 else (value if value < 65535 else 65535)
+                value = (unprojected[source] - _ZERO + (1 << (_COARSE_SHIFT - 1))) >> _COARSE_SHIFT
+                if value > _COARSE_LARGEST or value < -_COARSE_LARGEST:
+                    value = _COARSE_LARGEST if value > 0 else -_COARSE_LARGEST
                 total += value * ((projection[index * values + source] ^ 0x8000) - 0x8000)
             total >>= ptr8(self.projection_shifts)[index]
             features[index] = _ZERO + (1 - _ZERO if total <= -_ZERO else (total if total < _ZERO else _ZERO - 1))

@@ -9,7 +9,7 @@ class Pieces:
     search: TreeSearch
     log: ScoreLog
     step_room: int  # the most that one step is expected to add to the log
-    in_pause: int  # the best path is
+    in_pause: int  # whether the best path is in a pause
 
     @micropython.viper
     def begin(self):

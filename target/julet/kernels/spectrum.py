@@ -24,6 +24,20 @@ _ZERO = const(1 << 29)  # of the values in `work`
 _WINDOWED_BITS = const(13)  # of a sample after pre-emphasis and window
 _SUM_LIMIT = const(500000)  # 2**19, less room for rounding
 _ONE = const(4096)  # of the twiddle factors
+_DC_BITS = const(8)  # the fraction of the framer's `dc`
+_ROUGH_SHIFT = const(10)  # magnitudes are summed without these low bits
+_MANTISSA_BITS = const(8)
+_MANTISSA_ONE = const(1 << _MANTISSA_BITS)
+_LOG_FRACTION_BITS = const(6)
+_SPLIT_BITS = const(14)  # raw energy is summed above and below this bit of a quarter square
+_SMALL_ENERGY = const(8192)  # a high part below this leaves room for all of the low one
+_SQUARABLE = const(1024)  # bins are scaled to less than this, so that a slope's sum of squares fits
+# Two lines that stay within 1% of a circle stand in for the square root.
+_LINE_BITS = const(10)
+_FLAT_LARGER = const(1014)
+_FLAT_SMALLER = const(202)
+_STEEP_LARGER = const(860)
+_STEEP_SMALLER = const(574)
 _LN2 = const(45426)  # in 1/64 of a log unit
 _FULL_SCALE_LOG = const(10647)  # ln(32768) * LOG_PER_NAT
 _DB_PER_LOG = const(556)  # 20 / ln(10) / LOG_PER_NAT, in 1/65536
@@ -57,7 +71,7 @@ class Spectrum:
         framer = self.framer
         centre = int(SAMPLE_ZERO)
         if int(self.dc_mode) == TRACKED_DC:
-            centre = (int(framer.dc) + 128) >> 8
+            centre = (int(framer.dc) + (1 << (_DC_BITS - 1))) >> _DC_BITS
         elif int(self.dc_mode) == FRAME_DC:
             centre = int(framer.mean())
         shift = int(self._apply_window(centre))
@@ -79,16 +93,17 @@ class Spectrum:
         logs = ptr16(self.logs)
         if value < 1:
             value = 1
-        while value >= 4096:
+        while value >= _MANTISSA_ONE << 4:
             value >>= 4
             exponent += 4
-        while value >= 512:
+        while value >= _MANTISSA_ONE << 1:
             value >>= 1
             exponent += 1
-        while value < 256:
+        while value < _MANTISSA_ONE:
             value <<= 1
             exponent -= 1
-        return (logs[value - 256] + (exponent + 8) * _LN2 + 32) >> 6
+        fine = logs[value - _MANTISSA_ONE] + (exponent + _MANTISSA_BITS) * _LN2
+        return (fine + (1 << (_LOG_FRACTION_BITS - 1))) >> _LOG_FRACTION_BITS
 
     @micropython.viper
     def peak_db(self, peak: int) -> int:
@@ -97,7 +112,7 @@ class Spectrum:
 
     @micropython.viper
     def _weigh_samples(self, frame: object, count: int, centre: int) -> int:
-        """Pre-emphasise and window them into `work`. Returns the sum of their magnitudes, each less its low 10 bits."""
+        """Pre-emphasise and window them into `work`. Returns the sum of their magnitudes, each shifted roughly."""
         samples = ptr16(frame)
         window = ptr16(self.window)
         order = ptr16(self.order)
@@ -112,7 +127,7 @@ class Spectrum:
             value = (sample << PREEMPHASIS_BITS) - behind
             value = (value >> 16) * weight + (((value & 0xFFFF) * weight) >> 16)
             work[order[index]] = value + _ZERO
-            total += (value ^ (value >> 31)) >> 10
+            total += (value ^ (value >> 31)) >> _ROUGH_SHIFT
             behind = sample * kept + offset
         return total
 
@@ -126,7 +141,7 @@ class Spectrum:
         for index in range(count, int(self.size)):
             work[order[index]] = _ZERO
         shift = 0
-        while (total >> shift) >= (_SUM_LIMIT >> 10):
+        while (total >> shift) >= (_SUM_LIMIT >> _ROUGH_SHIFT):
             shift += 1
         return shift
 
@@ -150,12 +165,12 @@ class Spectrum:
         for index in range(1, int(framer.window_samples) + 1):
             value = samples[index] - centre
             quarter_square = (value >> 1) * (value - (value >> 1))  # the whole square may need 32 bits
-            high += quarter_square >> 14
-            low += ((quarter_square & 16383) << 2) + (value & 1)
-        if high < 8192:
-            self._set_energy((high << 16) + low, 0)
+            high += quarter_square >> _SPLIT_BITS
+            low += ((quarter_square & ((1 << _SPLIT_BITS) - 1)) << 2) + (value & 1)
+        if high < _SMALL_ENERGY:
+            self._set_energy((high << (_SPLIT_BITS + 2)) + low, 0)
         else:
-            self._set_energy(high + (low >> 16), 16)
+            self._set_energy(high + (low >> (_SPLIT_BITS + 2)), _SPLIT_BITS + 2)
 
     @micropython.viper
     def _set_energy(self, value: int, exponent: int):
@@ -300,7 +315,7 @@ class Spectrum:
                 bits = 0
                 for index in range(first, end):
                     bits |= work[2 * index] | work[2 * index + 1]
-                while (bits >> shift) >= 1024:
+                while (bits >> shift) >= _SQUARABLE:
                     shift += 1
                 for index in range(first, end):
                     re = work[2 * index] >> shift
@@ -315,9 +330,8 @@ class Spectrum:
                     if re < im:
                         re = im
                         im = work[2 * index]
-                    # Two lines that stay within 1% of the circle stand in for the square root.
-                    value = (re * 1014 + im * 202) >> 10
-                    steep = (re * 860 + im * 574) >> 10
+                    value = (re * _FLAT_LARGER + im * _FLAT_SMALLER) >> _LINE_BITS
+                    steep = (re * _STEEP_LARGER + im * _STEEP_SMALLER) >> _LINE_BITS
                     if steep > value:
                         value = steep
                     whole += value
