@@ -33,6 +33,9 @@ class Search:
         self._first = first = bind("tree_search", "TreeSearch")
         first.tokens = open_tokens(image, backend, prefix, acoustics.scorer.requests)
         first.ngram = bind("ngram", "Ngram", "bigram") if prefix + "bigram" in image.parts() else ngram
+        if first.factors_pairs:
+            first.factoring = bind("factoring", "Factoring")
+            first.factoring.tokens = first.tokens
         self._log = log = bind("score_log", "ScoreLog")
         acoustics.attach_log(log)
         self._second = second = bind("stack_search", "StackSearch")

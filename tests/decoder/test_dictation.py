@@ -5,14 +5,20 @@ import json
 import math
 import subprocess
 import sys
+from itertools import product
+from operator import attrgetter
 
 import numpy as np
 import pytest
 
 from julet import Recognizer
+from julet.image import Image
+from julet.kernels.ngram import FIRST_WORD
+from julet.kernels.tokens import ARC_NODE_SHIFT
 from julet_host.cli import main
 from julet_host.formats.audio import read_audio
 from julet_host.formats.ngram import read_ngram
+from julet_host.image.check import check_image
 from julet_host.runtime.decode import recognize_samples
 from tests.command_line import CLIPS
 
@@ -65,6 +71,53 @@ def test_python_and_compiled_kernels_agree(image):
     samples = clip("zoom-in.flac")
     python, compiled = (recognise(image, samples, backend=name, nbest=3).to_dict() for name in ("python", "compiled"))
     assert python == compiled
+
+
+@pytest.fixture(scope="module")
+def paired_image(tmp_path_factory):
+    flags = "--linear-words 2 --factoring 2 --word-pairs --piece-ms 2000"
+    return build(tmp_path_factory.mktemp("paired"), [*SAID.values(), *OTHER_SENTENCES], flags)
+
+
+def first_pass_of(image, name, factors_pairs, word_pairs, beam_nats=1000):
+    recognizer = Recognizer(image, split=False)
+    (search,) = recognizer.searches
+    kernel = search._first
+    kernel.factors_pairs, kernel.word_pairs, kernel.tokens.beam = factors_pairs, word_pairs, 64 * beam_nats
+    (result,) = recognize_samples(recognizer, clip(name))
+    return search.first_pass(result.path[-1].end_frame)
+
+
+@pytest.mark.parametrize("name", ["find-fuel.flac", "navigate-address.flac"])
+def test_factoring_and_word_pairs_change_no_score_in_a_wide_beam(paired_image, name):
+    plain, *others = (first_pass_of(paired_image, name, *methods) for methods in product((0, 1), repeat=2))
+    assert [(each.text, each.score) for each in others] == [(SAID[name], pytest.approx(plain.score, abs=64))] * 3
+
+
+def test_each_node_is_charged_the_best_2_gram_below_it(paired_image):
+    check_image(Image(paired_image))
+    first = Recognizer(paired_image).searches[0]._first
+    labels, firsts, arcs, roots = (
+        np.frombuffer(table, np.uint32).tolist()
+        for table in (*attrgetter("node_label", "node_arcs", "arcs")(first.tokens.network), first.tree_arcs)
+    )
+    words, charges = (np.frombuffer(table, np.uint16).tolist() for table in (first.lexicon.words, first.lookaheads))
+
+    def words_below(arc):
+        node = arcs[arc] >> ARC_NODE_SHIFT
+        below = {words[labels[node]]} if labels[node] else words_below(firsts[node])
+        for history in range(FIRST_WORD, len(charges)):
+            charged = min(charges[word] for word in below) + first.factoring.correction(history, node)
+            assert charged == pytest.approx(min(first.ngram.bigram_cost(history, word) for word in below), abs=96)
+        return below if arcs[arc] & 1 else below | words_below(arc + 1)
+
+    assert len(words_below(roots[0])) == len(charges) - FIRST_WORD - 2
+
+
+def test_python_and_compiled_kernels_agree_on_factoring_and_word_pairs(paired_image):
+    samples = clip("zoom-in.flac")[:9000]
+    python, compiled = (recognise(paired_image, samples, backend=name).to_dict() for name in ("python", "compiled"))
+    assert python == compiled and python["words"]
 
 
 def test_result_does_not_depend_on_what_came_before(image):

@@ -28,6 +28,8 @@ class DictationOptions(Options, concerns="dictation"):
     passes: Literal[1, 2] | None = option("1 stops after the 2-gram pass", choices=[1, 2])
     linear_words: int | None = option("likeliest words kept out of the lexicon tree", within(0, 2000), "N")
     predecessors: int | None = option("word ends of a step that pass 1 continues", within(1, 1000), "N")
+    factoring: Literal[1, 2] | None = option("the N-grams that pass 1 charges before a word is known", choices=[1, 2])
+    word_pairs: bool | None = option("pass 1 keeps paths apart by the word before", says="either")
     trellis_width: int | None = option("word ends kept for each step", within(1, 1000), "N")
     stack_beam: float | None = option("how far behind the best a hypothesis of pass 2 may be", _BEAM, "NATS")
     word_envelope: int | None = option("hypotheses expanded for each step", within(1, 10000), "N")

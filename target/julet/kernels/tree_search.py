@@ -3,16 +3,26 @@
 The tree is entered from the best word end alone, and charges each word's 1-gram as early as it can be known. When a
 word ends, that charge is exchanged for the 2-gram from whichever of the words before it then does best. The likeliest
 words stay out of the tree and are entered with their 2-gram.
+
+With 2-gram factoring or word pairs, the tree is entered from several word ends. The first charges their 2-grams early;
+the second keeps their paths apart, so that each has the word boundary that suits it.
 """
 
 from julet.kernels.lexicon import TRANSPARENT, Lexicon
 from julet.kernels.ngram import END_WORD, FIRST_WORD, Ngram
-from julet.kernels.tokens import Tokens
+from julet.kernels.tokens import ALIVE, LAST_SLOT, SLOTS, Tokens
 from julet.kernels.trellis import Trellis
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
-_ALIVE = const(0x0F000000)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from julet.kernels.factoring import Factoring
+
 REMEMBERED_WORDS = const(512)
+
+_LINK_SPREAD = const(61)  # odd, so that one word's links lie apart among the remembered
+_BETTER_SHIFT = const(2)  # the better paths are those in the first quarter of the beam
+_LIMIT_PACE_SHIFT = const(4)  # the entry limit moves by a sixteenth in a step
 
 
 class TreeSearch:
@@ -22,6 +32,9 @@ class TreeSearch:
     trellis: Trellis
     lexicon: Lexicon
     ngram: Ngram
+    factors_pairs: int
+    factoring: "Factoring"
+    word_pairs: int  # a token's context is the word before its own
     word_beam: int
     entry_limit: int  # for entering a node in the next step
     predecessors: int  # the best of a trellis row that a word may follow
@@ -53,7 +66,7 @@ class TreeSearch:
         width = int(self.trellis.width)
         base = int(self.trellis.forget(rows, item, history))
         tokens.total = int(tokens.total) - base if int(tokens.total) > base else 0
-        for slot in range(4 * int(tokens.count)):
+        for slot in range(int(SLOTS) * int(tokens.count)):
             links[slot] = links[slot] - rows * width if links[slot] >= (rows + 1) * width else 0
         self._clear_remembered()
 
@@ -74,15 +87,15 @@ class TreeSearch:
         limit = int(tokens.limit) if int(tokens.limit) < int(self.entry_limit) else int(self.entry_limit)
         tokens.limit = limit
         # The better paths go first, so that it is the worse that find the pool full.
-        self._leave_nodes(count, -1, limit >> 2)
+        self._leave_nodes(count, -1, limit >> _BETTER_SHIFT)
         if ptr16(trellis.counts)[row] > 0:
             self._enter_words(row * int(trellis.width))
-        self._leave_nodes(count, limit >> 2, limit)
+        self._leave_nodes(count, limit >> _BETTER_SHIFT, limit)
         # A full pool turns good paths away with the bad, so the limit tightens before that happens.
         if 2 * int(tokens.count) > int(tokens.max_active) + int(tokens.capacity):
-            self.entry_limit = limit - (limit >> 4)
+            self.entry_limit = limit - (limit >> _LIMIT_PACE_SHIFT)
         else:
-            self.entry_limit = limit + (limit >> 4) + 1
+            self.entry_limit = limit + (limit >> _LIMIT_PACE_SHIFT) + 1
         tokens.request()
 
     @micropython.viper
@@ -92,11 +105,30 @@ class TreeSearch:
         node_arcs = ptr32(tokens.network.node_arcs)
         nodes = ptr32(tokens.nodes)
         costs = ptr32(tokens.costs)
+        slots = int(SLOTS)
+        last_slot = int(LAST_SLOT)
         for token in range(count):
-            if costs[4 * token + 3] > above and costs[4 * token + 3] <= limit and node_label[nodes[token]] == 0:
-                context = ptr32(tokens.contexts)[token]
-                link = ptr16(tokens.links)[4 * token + 3]
-                tokens.enter(node_arcs[nodes[token]], context, int(tokens.exit_cost(token)), link)
+            last = slots * token + last_slot
+            if costs[last] > above and costs[last] <= limit and node_label[nodes[token]] == 0:
+                link = ptr16(tokens.links)[last]
+                cost = int(self._exit_cost(token, link))
+                self._enter_nodes(node_arcs[nodes[token]], ptr32(tokens.contexts)[token], cost, link)
+
+    @micropython.viper
+    def _exit_cost(self, token: int, link: int) -> int:
+        """With the node's 1-gram charge, whatever the factoring."""
+        tokens = self.tokens
+        cost = int(tokens.exit_cost(token))
+        if int(self.factors_pairs):
+            cost -= int(self.factoring.correction(ptr16(self.trellis.histories)[link], ptr32(tokens.nodes)[token]))
+        return cost
+
+    @micropython.viper
+    def _enter_nodes(self, arc: int, context: int, cost: int, link: int):
+        if int(self.factors_pairs):
+            self.factoring.enter(arc, context, cost, link, ptr16(self.trellis.histories)[link])
+        else:
+            self.tokens.enter(arc, context, cost, link)
 
     @micropython.viper
     def _predecessors_end(self, first: int) -> int:
@@ -115,12 +147,17 @@ class TreeSearch:
         # A pause keeps paths with different histories apart, since the next word's 2-gram depends on them.
         for entry in range(first, end):
             tokens.enter(int(self.pause_arcs), histories[entry], costs[entry] - total, entry)
-        self._enter_linear_words(first, end)
-        phone = ptr8(self.lexicon.last_phones)[ptr32(trellis.items)[first]]
-        tokens.enter(ptr32(self.tree_arcs)[phone], 0, costs[first] - total, first)
+        word_pairs = int(self.word_pairs)
+        if word_pairs == 0:
+            self._enter_linear_words(first, end, 0)
+        for entry in range(first, end if word_pairs | int(self.factors_pairs) else first + 1):
+            if word_pairs:
+                self._enter_linear_words(entry, entry + 1, histories[entry])
+            phone = ptr8(self.lexicon.last_phones)[ptr32(trellis.items)[entry]]
+            self._enter_nodes(ptr32(self.tree_arcs)[phone], histories[entry] * word_pairs, costs[entry] - total, entry)
 
     @micropython.viper
-    def _enter_linear_words(self, first: int, end: int):
+    def _enter_linear_words(self, first: int, end: int, context: int):
         tokens = self.tokens
         trellis = self.trellis
         bigram_costs = ptr32(self.bigram_costs)
@@ -140,7 +177,8 @@ class TreeSearch:
         for word in range(count):
             if linear_costs[word] <= limit:
                 phone = ptr8(self.lexicon.last_phones)[ptr32(trellis.items)[linear_links[word]]]
-                tokens.enter(ptr32(self.linear_arcs)[phone * count + word], 0, linear_costs[word], linear_links[word])
+                arc = ptr32(self.linear_arcs)[phone * count + word]
+                tokens.enter(arc, context, linear_costs[word], linear_links[word])
 
     @micropython.viper
     def advance(self):
@@ -154,10 +192,13 @@ class TreeSearch:
         nodes = ptr32(tokens.nodes)
         costs = ptr32(tokens.costs)
         word_beam = int(self.word_beam)
+        slots = int(SLOTS)
+        last_slot = int(LAST_SLOT)
         for token in range(int(tokens.count)):
-            if costs[4 * token + 3] <= word_beam and node_label[nodes[token]] != 0:
-                cost = int(tokens.total) + int(tokens.exit_cost(token))
-                self._end_word(node_label[nodes[token]], cost, ptr16(tokens.links)[4 * token + 3])
+            last = slots * token + last_slot
+            if costs[last] <= word_beam and node_label[nodes[token]] != 0:
+                link = ptr16(tokens.links)[last]
+                self._end_word(node_label[nodes[token]], int(tokens.total) + int(self._exit_cost(token, link)), link)
         row = int(trellis.last_row)
         if ptr16(trellis.counts)[row] > 0:
             self._rebase(ptr32(trellis.costs)[row * int(trellis.width)])
@@ -170,7 +211,7 @@ class TreeSearch:
         if word == int(TRANSPARENT):
             word = ptr16(trellis.histories)[link]
         elif word >= int(FIRST_WORD) + int(self.linear_words):
-            slot = (word + link * 61) & (REMEMBERED_WORDS - 1)
+            slot = (word + link * _LINK_SPREAD) & (REMEMBERED_WORDS - 1)
             if ptr16(self.remembered_words)[slot] != word or ptr16(self.remembered_links)[slot] != link:
                 self._choose_predecessor(word, link, slot)
             cost += ptr32(self.remembered_costs)[slot] - ptr32(trellis.costs)[link] - ptr16(self.lookaheads)[word]
@@ -178,12 +219,17 @@ class TreeSearch:
         trellis.add(item, cost if cost > 0 else 0, word, link)
 
     @micropython.viper
-    def _choose_predecessor(self, word: int, first: int, slot: int):
+    def _choose_predecessor(self, word: int, link: int, slot: int):
         costs = ptr32(self.trellis.costs)
         histories = ptr16(self.trellis.histories)
+        first = link
+        end = link + 1
+        if int(self.word_pairs) == 0:
+            first -= link % int(self.trellis.width)
+            end = int(self._predecessors_end(first))
         best = first
         best_cost = costs[first] + int(self.ngram.bigram_cost(histories[first], word))
-        for entry in range(first + 1, int(self._predecessors_end(first))):
+        for entry in range(first + 1, end):
             if costs[entry] >= best_cost:
                 break
             cost = costs[entry] + int(self.ngram.bigram_cost(histories[entry], word))
@@ -191,7 +237,7 @@ class TreeSearch:
                 best = entry
                 best_cost = cost
         ptr16(self.remembered_words)[slot] = word
-        ptr16(self.remembered_links)[slot] = first
+        ptr16(self.remembered_links)[slot] = link
         ptr16(self.remembered_entries)[slot] = best
         ptr32(self.remembered_costs)[slot] = best_cost
 
@@ -202,10 +248,10 @@ class TreeSearch:
         lead = int(tokens.total) - word_cost
         if lead > 0:
             costs = ptr32(tokens.costs)
+            slots = int(SLOTS)
             for token in range(int(tokens.count)):
-                costs[4 * token + 1] += lead
-                costs[4 * token + 2] += lead
-                costs[4 * token + 3] += lead
+                for slot in range(slots * token + 1, slots * token + slots):
+                    costs[slot] += lead
             tokens.total = word_cost
             tokens.limit = int(tokens.limit) + lead
             self.entry_limit = int(self.entry_limit) + lead
@@ -217,7 +263,7 @@ class TreeSearch:
         row = int(trellis.last_filled_row())
         first = row * int(trellis.width)
         best = first
-        best_cost = _ALIVE * 4
+        best_cost = int(ALIVE) * 4
         for entry in range(first, first + ptr16(trellis.counts)[row]):
             cost = ptr32(trellis.costs)[entry]
             if ends_sentence:

@@ -1,5 +1,6 @@
 """The parts of dictation's N-gram, lexicon and first pass."""
 
+from julet.kernels.factoring import CACHE_BITS, MOST_BRANCHES
 from julet.kernels.ngram import FIRST_WORD
 from julet.kernels.stack_search import MAX_CONTEXT
 from julet.kernels.tree_search import REMEMBERED_WORDS
@@ -53,6 +54,8 @@ LEXICON = Part(
 TREE_SEARCH = Part(
     "sN_tree_search",
     "tree_search.TreeSearch",
+    factors_pairs=Number(0, "has('sN_factoring')", default=0),
+    word_pairs=Number(0, 1, default=0),
     word_beam=BEAM,
     predecessors=Number(1, 0xFFFF),
     tree_arcs=Table(U32, "sN_lexicon.phones", into="sN_network.arcs"),
@@ -68,6 +71,22 @@ TREE_SEARCH = Part(
     remembered_entries=Memory(U16, REMEMBERED_WORDS),
     remembered_costs=Memory(U32, REMEMBERED_WORDS),
     holds=("len(lookaheads) >= sN_ngram.first_children[0]", "sN_network.node_label < len(sN_lexicon.words)"),
+)
+
+FACTORING = Part(
+    "sN_factoring",
+    "factoring.Factoring",
+    node_branches=Table(U32, "len(sN_network.node_chain)", into="branch_charges"),
+    single_arcs=Number(0, "len(sN_network.arcs) - len(sN_network.node_chain)"),
+    branch_charges=Table(U8, 1),
+    branch_runs=Table(U32, "len(branch_charges) + 1", high="len(runs) // 2"),
+    runs=Table(U16),
+    backoffs=Table(U8, "len(sN_tree_search.lookaheads)"),
+    first_pairs=Table(U32, "len(backoffs) + 1", high="len(pair_ranks)"),
+    pair_ranks=Table(U16),
+    pair_charges=Table(U8, "len(pair_ranks)"),
+    cache=Memory(U32, 1 << CACHE_BITS),
+    holds=("len(branch_charges) <= %d" % MOST_BRANCHES,),
 )
 
 TRELLIS = Part(

@@ -1,4 +1,4 @@
-"""Builds the network of pass 1: a lexicon tree with 1-gram factoring, and a chain for each of the likeliest words.
+"""Builds the network of pass 1: a lexicon tree that charges 1-grams early, and a chain for each of the likeliest words.
 
 A word's first phone has its exact left context, as there is a set of roots for each phone that may come before. Its
 last phone cannot know what follows, so it has an HMM that blends all that may.
@@ -83,6 +83,8 @@ class LexiconTree:
         trees = [self._tree(groups[group]) for group in range(linear_words + 1)]
         lefts = list(dict.fromkeys(contexts.values()))
         starts = [tuple(tree.roots(left)) or _NOWHERE for left in lefts for tree in trees]
+        self.units = network.units
+        self.roots = [unit for arcs in starts[linear_words :: len(trees)] for unit, _ in arcs if unit != END]
         starts.append(tuple(self._last_phone(item, silence, "single") for item in range(1, 1 + pauses)))
         self.packed = PackedNetwork(network, starts, lambda arcs: arcs)  # type: ignore[arg-type, return-value]
         self.pause_arcs = self.packed.start_arcs[-1]

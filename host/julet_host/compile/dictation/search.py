@@ -5,6 +5,7 @@ import numpy as np
 from julet.kernels.ngram import FIRST_WORD
 from julet_host.compile.costs import to_cost
 from julet_host.compile.dictation.arena import DictationArena
+from julet_host.compile.dictation.factoring import FactoringTables
 from julet_host.compile.dictation.lexicon_tree import LexiconTree
 from julet_host.compile.dictation.triphones import TriphoneTables
 from julet_host.compile.dictation.vocabulary import EDGE, pause_items, whole_nats, word_items
@@ -48,6 +49,8 @@ class DictationSearch:
         self._tree = LexiconTree(
             network, items, len(pauses), contexts, self._charges, np.exp(unigrams), self._linear_words
         )
+        factors_pairs = settings.dictation.factoring == 2
+        self._factoring = FactoringTables(self._tree, items, self._charges) if factors_pairs else None
         self.monophones = network.monophones
 
     def most_requests(self, settings: Settings) -> int:
@@ -75,6 +78,8 @@ class DictationSearch:
             "network": self._tree.packed.part(state_numbers),
             "tokens": tokens_part(search.max_active, search.beam, search.stride),
             "tree_search": {
+                "factors_pairs": bool(self._factoring),
+                "word_pairs": dictation.word_pairs,
                 "word_beam": to_cost(search.word_beam),
                 "predecessors": dictation.predecessors,
                 "tree_arcs": self._tree.tree_arcs,
@@ -82,7 +87,6 @@ class DictationSearch:
                 "lookaheads": self._charges,
                 "linear_words": self._linear_words,
                 "linear_arcs": self._tree.linear_arcs,
-                **arena.tree_search(self._linear_words),
             },
             "trellis": arena.trellis(),
             "score_log": arena.score_log(),
@@ -90,7 +94,7 @@ class DictationSearch:
             "backward_scan": {
                 **self._triphones.hmm_fields(state_numbers),
                 "envelope_width": to_cost(dictation.score_envelope),
-                **arena.backward_scan(self._triphones.hmm_width),
+                **arena.backward_scan(),
             },
             "hypotheses": {"confidence_scale": to_cost(dictation.confidence_nats), **arena.hypotheses()},
             "stack_search": {
@@ -103,4 +107,6 @@ class DictationSearch:
         }
         if self.ngram.first_pass:
             parts["bigram"] = compile_ngram(self.ngram.first_pass, dictation.lm_weight)
+        if self._factoring:
+            parts |= self._factoring.parts(parts["network"], self.ngram.first_pass or self.ngram, dictation.lm_weight)
         return parts
