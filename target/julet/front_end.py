@@ -43,6 +43,12 @@ def open_front_end(image: "Image", backend: str) -> "Any":
         denoiser.floors = noise.floors
     detector.denoiser = channel.denoiser = cepstra.denoiser = denoiser
     channel.endpointer = normaliser.endpointer = endpointer
+    if channel.surveys:
+        channel.conditions = stage("conditions", "Conditions")
+        channel.conditions.denoiser = denoiser
+    elif denoiser.enabled:
+        channel.fit = fit = kernels("level_fit", backend).LevelFit()
+        fit.denoiser, fit.own, fit.evidence_sums, fit.frames = denoiser, channel.own, channel.sums, channel.frames
     normaliser.features = front.features
     if normaliser.scales_variance:
         normaliser.variance = stage("variance", "Variance")

@@ -5,9 +5,10 @@ import pytest
 
 from julet import Recognizer
 from julet_host.commands.mkss import mean_magnitudes
+from julet_host.compile.front_end.analysis import mel_bank
 from julet_host.compile.front_end.parts import FrontEndSettings
 from julet_host.train.extract import extract_features, make_front_end
-from tests.listening import TEXTS, clip, english_features, heard, hiss, image, over, pcm, road
+from tests.listening import RATE, TEXTS, clip, english_features, heard, hiss, image, over, pcm, road
 
 
 def features(samples, backend="compiled", **settings):
@@ -15,9 +16,9 @@ def features(samples, backend="compiled", **settings):
     return extract_features(make_front_end(english_features(), listening, backend), samples)
 
 
-def level_error(noisy, **settings):
+def level_error(noisy, at_s=1.5, **settings):
     """The root mean square distance of c0 from that of the clean clip."""
-    clean, found = features(over(hiss(5), clip("find-fuel"), 1.5)), features(noisy, **settings)
+    clean, found = features(over(hiss(5), clip("find-fuel"), at_s)), features(noisy, **settings)
     _, ours, theirs = np.intersect1d(found.frames, clean.frames, return_indices=True)
     assert len(ours) > clean.is_speech.sum()
     return np.sqrt(np.mean((found.vectors[ours, 0] - clean.vectors[theirs, 0]) ** 2))
@@ -37,6 +38,58 @@ def test_commands_are_heard_in_road_noise():
     for seed, (name, text) in enumerate(TEXTS.items()):
         noise = road(6, clip(name).std() / 6, seed)
         assert [result.text for result in heard(over(noise, clip(name), 1.5), split=True)] == [text]
+
+
+def after(samples):
+    """The denoiser, as the search leaves it at the last frame of a clip."""
+    front_end = make_front_end(english_features(), FrontEndSettings())
+    front_end.split, data, at = 0, samples.tobytes(), 0
+    while at < len(samples):
+        at = front_end.push(data, at, len(samples))
+        list(iter(front_end.pull, 0))
+    return front_end.denoiser
+
+
+def distance(samples, **settings):
+    """Of the statics from those of the clean clip, in their deviations."""
+    clean, found = features(over(hiss(4, 2), clip("find-fuel"), 1), denoise=False), features(samples, **settings)
+    _, ours, theirs = np.intersect1d(found.frames, clean.frames[clean.is_speech], return_indices=True)
+    expected = clean.vectors[clean.is_speech][theirs, :13]
+    return np.sqrt(np.mean(((found.vectors[ours, :13] - expected) / expected.std(axis=0)) ** 2))
+
+
+def test_missing_bands_are_found_and_filled_in():
+    whole = over(hiss(4, 2), clip("find-fuel"), 1)
+    hertz = np.fft.rfftfreq(len(whole), 1 / RATE)
+    telephone = pcm(np.fft.irfft(np.fft.rfft(whole) * ((hertz > 300) & (hertz < 3400))))
+    above = sum(mel_bank(english_features()).centres_hz > 3400)
+    assert (after(whole).missing_high, after(telephone).missing_high) == (0, above)
+    assert distance(telephone) < 0.9 * distance(telephone, denoise=False)
+
+
+def test_echo_is_reduced_and_dry_speech_is_not_taken_for_it():
+    dry = over(hiss(4, 2), clip("find-fuel"), 1)
+    response = hiss(0.5, 0.05) * np.logspace(0, -3, RATE // 2)
+    response[0] = 1
+    echoing = pcm(np.fft.irfft(np.fft.rfft(dry) * np.fft.rfft(response, len(dry))) / 2)
+    assert after(dry).echo_gap == 0 < after(echoing).echo_gap
+    assert level_error(echoing, at_s=1) < 0.9 * level_error(echoing, at_s=1, denoise=False)
+
+
+def murmur(seconds):
+    """Four voices, 15 dB below the clips."""
+    voices = sum(np.resize(clip(name)[3000:-3000], seconds * RATE) for name in sorted(TEXTS)[-4:])
+    return voices * clip("find-fuel").std() / voices.std() / 5.6
+
+
+def test_a_restless_noise_is_told_from_a_steady_one():
+    steady, restless = (after(over(noise, clip("find-fuel"), 2)) for noise in (road(5, 400), murmur(5)))
+    assert steady.tables_at == 0 < restless.tables_at
+
+
+def test_the_search_starts_again_when_speech_comes_over_a_murmur():
+    samples = over(murmur(6), clip("find-fuel"), 3)
+    assert features(samples, background_db=0).frames[0] < 100 < 200 < features(samples).frames[0] < 300
 
 
 def test_float32_follows_the_integer_front_end_through_noise_and_endpoints():

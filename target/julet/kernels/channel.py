@@ -4,35 +4,50 @@ The cosine transform is linear, so this is the cepstral mean. It is kept by chan
 and not others.
 """
 
-from julet.kernels.denoiser import GAIN_ONE, STEP_SHIFT, Denoiser
+from julet.kernels.denoiser import Denoiser
 from julet.kernels.endpointer import KEPT, MUTED, Endpointer
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
-_ZERO = const(1 << 28)  # of the denoiser's residuals
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from julet.kernels.conditions import Conditions
+    from julet.kernels.level_fit import LevelFit
+
 _MOST_FRAMES = const(30000)  # in a plain sum
-_MOST_FITTED_FRAMES = const(1000)  # so that a fit follows a long speech
-_FIRST_FIT_FRAMES = const(32)
-_FIT_STRIDE = const(3)
+_MOST_WEIGHT_FRAMES = const(1000)
+_FIRST_SAMPLED_FRAMES = const(32)  # a first estimate looks at this many frames or more
+_STRIDE = const(3)  # a later one at every third
 _FIT_ROUNDS = const(2)
-_LOUDER = const(2400)  # speech this much louder than all before it starts the fit again
+_LEARNT_SHIFT = const(4)  # `state` counts its frames in sixteens
+_SHARE_BITS = const(8)
+_COARSE_SHIFT = const(3)  # deviations are summed in units of 8, so that no sum overflows
+_TILT_PARTS = const(6)  # a tilt is measured over a sixth of the channels on each side
+_TILT_TRUST = const(3)  # and is believed this many times sooner than detail
+# These levels are in log units.
+_LOUDER = const(2400)  # speech this much louder than all before it starts the estimate again
 _NEAR_NOISE = const(1536)
+_MOST_SUBTRACTED = const(2048)
 _HIGHEST = const(61440)
+_SILENT = const(-65536)
 
 
 class Channel:
     """Writes the denoiser's `levels`, with the highest energy after them.
 
-    The utterance's own estimate is the plain mean or, with noise reduction, the shift that best fits the speech GMM to
-    its frames, to which neither silence nor what the noise hides contributes. `levels` is the MAP estimate: that one,
-    drawn towards a prior wherever it rests on few frames.
+    The utterance's own estimate is the plain mean of its frames as the denoiser restores them, since models are trained
+    on plain means. `levels` is the MAP estimate: that one, drawn towards a prior wherever it rests on few frames.
     """
 
     denoiser: Denoiser
     endpointer: Endpointer
+    surveys: int  # an image with noise reduction has either `conditions` or, if it is older, `fit`
+    conditions: "Conditions"
+    fit: "LevelFit"
+    lift: int  # added to the mean
     prior_frames: int  # that the prior of each channel counts as
     memory_frames: int  # that the prior is an average of; 0 never changes it
     first_prior: ptr16
-    state: ptr16  # the prior of each channel, at any level; then the frames that it was learnt from, over 16
+    state: ptr16  # the prior of each channel, at any level; then the frames that it was learnt from
     own: ptr16
     sums: ptr32  # of each channel: the log powers, or the evidence of the fit
     frames: ptr16  # that each channel's own estimate is worth
@@ -58,44 +73,69 @@ class Channel:
         if memory == 0:
             return
         level = int(self._level())
-        known = state[channels] << 4
+        known = state[channels] << _LEARNT_SHIFT
+        first_trust = memory >> 2  # the image's prior counts as a quarter of the memory
         total = 0
         for channel in range(channels):
-            share = (frames[channel] << 8) // (frames[channel] + known + (memory >> 2) + 1)
-            prior = state[channel] + (((own[channel] - level - state[channel]) * share) >> 8)
+            share = (frames[channel] << _SHARE_BITS) // (frames[channel] + known + first_trust + 1)
+            prior = state[channel] + (((own[channel] - level - state[channel]) * share) >> _SHARE_BITS)
             state[channel] = 0 if prior < 0 else (prior if prior < _HIGHEST else _HIGHEST)
             total += frames[channel]
             frames[channel] = 0
         known += total // channels
-        state[channels] = (known if known < memory else memory) >> 4
+        state[channels] = (known if known < memory else memory) >> _LEARNT_SHIFT
 
     @micropython.viper
     def begin_utterance(self):
         self.seen_end = -1
-        self.loudest = -65536
+        self.loudest = _SILENT
+        if int(self.surveys):
+            self.conditions.begin_utterance()
 
     @micropython.viper
     def update(self, frame: int, end: int):
         """Take in the frames before `end`. The search has come to `frame`."""
         if int(self.seen_end) < 0:
+            self._clear_sums()
+            for channel in range(int(self.denoiser.channels)):
+                ptr16(self.own)[channel] = 0
             for channel in range(int(self.denoiser.inputs)):
-                ptr32(self.sums)[channel] = 0
-                ptr16(self.frames)[channel] = 0
                 ptr16(self.denoiser.levels)[channel] = 0
         first = int(self.seen_end) if int(self.seen_end) > frame else frame
         self.seen_end = end
         loudest = int(self._survey(first, end))
+        is_new = int(self.conditions.conclude()) if int(self.surveys) else 0
         if int(self.denoiser.enabled) == 0:
-            self._average(first, end)
-        elif loudest > int(self.loudest) + _LOUDER:
-            self.loudest = loudest
-            stride = int(self._guess(frame, end)) // _FIRST_FIT_FRAMES + 1
+            self._average(first, end, 1)
+        elif is_new or loudest > int(self.loudest) + _LOUDER:
+            self.loudest = loudest if loudest > int(self.loudest) else int(self.loudest)
+            self._start_again(frame, end)
+        elif int(self.surveys):
+            self._average(first, end, _STRIDE)
+        else:
+            self._fit(first, end, _STRIDE, _MOST_WEIGHT_FRAMES)
+        self._draw_to_prior()
+
+    @micropython.viper
+    def _start_again(self, first: int, end: int):
+        """The denoiser needs `levels` before it can restore the frames that give them, so it starts from a guess."""
+        stride = int(self._guess(first, end)) // _FIRST_SAMPLED_FRAMES + 1
+        if stride > _STRIDE:
+            stride = _STRIDE
+        if int(self.surveys):
+            self._draw_to_prior()
+            self._clear_sums()
+            self._average(first, end, stride)
+        else:
             for _ in range(_FIT_ROUNDS):
                 self._draw_to_prior()
-                self._fit(frame, end, stride if stride < _FIT_STRIDE else _FIT_STRIDE, 0)
-        else:
-            self._fit(first, end, _FIT_STRIDE, _MOST_FITTED_FRAMES)
-        self._draw_to_prior()
+                self._fit(first, end, stride, 0)
+
+    @micropython.viper
+    def _clear_sums(self):
+        for channel in range(int(self.denoiser.channels)):
+            ptr32(self.sums)[channel] = 0
+            ptr16(self.frames)[channel] = 0
 
     @micropython.viper
     def _row(self, frame: int) -> int:
@@ -107,7 +147,7 @@ class Channel:
 
     @micropython.viper
     def _survey(self, first: int, end: int) -> int:
-        """Note the highest energy, and return the level of the loudest frame."""
+        """Note the highest energy and the conditions, and return the level of the loudest frame."""
         spectra = ptr16(self.denoiser.spectra)
         levels = ptr16(self.denoiser.levels)
         channels = int(self.denoiser.channels)
@@ -116,6 +156,8 @@ class Channel:
         for frame in range(first, end):
             row = int(self._row(frame))
             if row >= 0:
+                if int(self.surveys) and frame & 1:
+                    self.conditions.survey(frame)
                 total = 0
                 for at in range(row, row + channels):
                     total += spectra[at]
@@ -126,25 +168,27 @@ class Channel:
         return loudest // channels
 
     @micropython.viper
-    def _average(self, first: int, end: int):
-        spectra = ptr16(self.denoiser.spectra)
+    def _average(self, first: int, end: int, stride: int):
+        denoiser = self.denoiser
+        clean = ptr16(denoiser.clean)
         sums = ptr32(self.sums)
         frames = ptr16(self.frames)
-        channels = int(self.denoiser.channels)
+        channels = int(denoiser.channels)
         count = frames[0]
         for frame in range(first, end):
-            row = int(self._row(frame))
-            if row >= 0 and count < _MOST_FRAMES:
-                count += 1
+            if frame % stride == 0 and count < _MOST_FRAMES and int(self._row(frame)) >= 0:
+                denoiser.restore(frame, int(self.endpointer.written))
+                count += stride
                 for channel in range(channels):
-                    sums[channel] = sums[channel] + spectra[row + channel]
-        for channel in range(channels):
+                    sums[channel] = sums[channel] + clean[channel] * stride
+        for channel in range(channels if count else 0):
             frames[channel] = count
-            ptr16(self.own)[channel] = (sums[channel] + (count >> 1)) // count if count else 0
+            mean = (sums[channel] + (count >> 1)) // count + int(self.lift)
+            ptr16(self.own)[channel] = mean if mean < _HIGHEST else _HIGHEST
 
     @micropython.viper
     def _guess(self, first: int, end: int) -> int:
-        """Start the fit from the mean after a rough subtraction of the noise. Returns the number of frames."""
+        """Set `own` to the mean after a rough subtraction of the noise. Returns the number of frames."""
         spectra = ptr16(self.denoiser.spectra)
         floors = ptr16(self.denoiser.floors)
         sums = ptr32(self.sums)
@@ -160,42 +204,23 @@ class Channel:
                     power = spectra[row + channel]
                     hidden = floors[channel] + _NEAR_NOISE - power
                     if hidden > 0:
-                        power -= hidden if hidden < 2048 else 2048
+                        power -= hidden if hidden < _MOST_SUBTRACTED else _MOST_SUBTRACTED
                     sums[channel] = sums[channel] + power
         for channel in range(channels):
             ptr16(self.own)[channel] = sums[channel] // count if count else floors[channel]
+            ptr16(self.frames)[channel] = 0
+        for channel in range(int(self.denoiser.missing_low), channels - int(self.denoiser.missing_high)):
             ptr16(self.frames)[channel] = count
         return count
 
     @micropython.viper
     def _fit(self, first: int, end: int, stride: int, earlier_frames: int):
-        """One Newton step from `levels`, on every `stride`th frame and the evidence of up to `earlier_frames`."""
-        denoiser = self.denoiser
-        levels = ptr16(denoiser.levels)
-        residuals = ptr32(denoiser.residuals)
-        weights = ptr32(denoiser.weights)
-        own = ptr16(self.own)
-        sums = ptr32(self.sums)
-        channels = int(denoiser.channels)
-        gain_one = int(GAIN_ONE)
-        for channel in range(channels):
-            residuals[channel] = _ZERO
-            weights[channel] = 0
-        count = 0
+        fit = self.fit
+        fit.begin()
         for frame in range(first, end):
-            if frame % stride == 0 and count < 4 * _MOST_FITTED_FRAMES and int(self._row(frame)) >= 0:
-                denoiser.weigh(frame, int(self.endpointer.written), stride)
-                count += stride
-        for channel in range(channels):
-            earlier = sums[channel] if sums[channel] < earlier_frames * gain_one else earlier_frames * gain_one
-            sums[channel] = earlier + weights[channel]
-            ptr16(self.frames)[channel] = sums[channel] // gain_one
-            # Evidence is in eighths here. A hidden channel has next to none, and the damping keeps its step short.
-            pull = (own[channel] - levels[channel]) * (earlier >> 3)
-            pull += (residuals[channel] - _ZERO) << (int(STEP_SHIFT) - 3)
-            damped = (sums[channel] + count + 8) >> 3
-            level = levels[channel] + (pull // damped if pull > 0 else -(-pull // damped))
-            own[channel] = 0 if level < 0 else (level if level < _HIGHEST else _HIGHEST)
+            if frame % stride == 0 and int(self._row(frame)) >= 0:
+                fit.weigh(frame, int(self.endpointer.written), stride)
+        fit.step(earlier_frames)
 
     @micropython.viper
     def _level(self) -> int:
@@ -211,10 +236,10 @@ class Channel:
         total = 0
         count = prior_frames
         for channel in range(first, end):
-            weight = 1 + (frames[channel] if frames[channel] < _MOST_FITTED_FRAMES else _MOST_FITTED_FRAMES)
-            total += ((own[channel] - prior[channel] - level) >> 3) * weight
+            weight = 1 + (frames[channel] if frames[channel] < _MOST_WEIGHT_FRAMES else _MOST_WEIGHT_FRAMES)
+            total += ((own[channel] - prior[channel] - level) >> _COARSE_SHIFT) * weight
             count += weight
-        return (total // count if total > 0 else -(-total // count)) << 3
+        return (total // count if total > 0 else -(-total // count)) << _COARSE_SHIFT
 
     @micropython.viper
     def _draw_to_prior(self):
@@ -226,11 +251,13 @@ class Channel:
         channels = int(self.denoiser.channels)
         prior_frames = int(self.prior_frames)
         level = int(self._level())
-        near = channels // 6
+        near = channels // _TILT_PARTS
         for channel in range(channels):
             first = channel - near if channel > near else 0
             end = channel + near + 1 if channel + near < channels else channels
-            tilt = int(self._deviation(first, end, level, prior_frames * (end - first) // 3))
-            share = (prior_frames << 8) // (prior_frames + frames[channel] + 1)
-            value = own[channel] + (((prior[channel] + level + tilt - own[channel]) * share) >> 8)
+            tilt = int(self._deviation(first, end, level, prior_frames * (end - first) // _TILT_TRUST))
+            share = (prior_frames << _SHARE_BITS) // (prior_frames + frames[channel] + 1)
+            value = own[channel] + (((prior[channel] + level + tilt - own[channel]) * share) >> _SHARE_BITS)
             levels[channel] = 0 if value < 0 else (value if value < _HIGHEST else _HIGHEST)
+        if int(self.surveys):
+            self.conditions.keep_levels_over_noise()

@@ -12,6 +12,8 @@ from julet.kernels.viper import const, micropython, ptr32
 FEATURE_ZERO = const(1 << 24)  # a feature is FEATURE_ZERO + value * FEATURE_ONE
 FEATURE_ONE = const(4096)
 
+_LEVEL_SHIFT = const(8)  # the endpointer keeps a level in a byte
+
 
 class FrontEnd:
     """`push` samples, then `pull` until it gives NOTHING, and again."""
@@ -47,6 +49,8 @@ class FrontEnd:
         self.detector.reset()
         self.endpointer.reset()
         self.normaliser.channel.reset()
+        if int(self.normaliser.channel.surveys):
+            self.normaliser.channel.conditions.reset()
         self.repeats = 0
         self.frame = 0
         self.is_speech = 0
@@ -79,10 +83,12 @@ class FrontEnd:
         is_news = 0 if int(self.repeats) else int(framer.peak)
         if is_news:
             self.noise.update()
+            if int(self.normaliser.channel.surveys):
+                self.normaliser.channel.conditions.hear(int(self.noise.excess))
         self.denoiser.store(frame, self.spectrum.powers)
         if is_news:
             verdict = int(self.detector.judge(frame))
-        self.endpointer.add(verdict, int(self.noise.level) >> 8, int(framer.peak), int(framer.clipped))
+        self.endpointer.add(verdict, int(self.noise.level) >> _LEVEL_SHIFT, int(framer.peak), int(framer.clipped))
         framer.advance()
 
     @micropython.viper
@@ -103,6 +109,9 @@ class FrontEnd:
             normaliser = self.normaliser
             self.frame = int(endpointer.read)
             normaliser.normalise(int(endpointer.read))
+            if int(normaliser.channel.surveys) and int(self._was_background()):
+                self._end_utterance(0)
+                return int(RESTARTED)
             self.is_speech = int(endpointer.take(int(self.sentence_complete)))
         elif event == int(RESTARTED):
             self._end_utterance(0)
@@ -113,6 +122,14 @@ class FrontEnd:
                 framer.restart()
                 endpointer.reset()
         return event
+
+    @micropython.viper
+    def _was_background(self) -> int:
+        """Whether the search has had frames that it should forget."""
+        conditions = self.normaliser.channel.conditions
+        was_background = int(conditions.was_background)
+        conditions.was_background = 0
+        return was_background if int(self.endpointer.frames) else 0
 
     @micropython.viper
     def learn(self):

@@ -1,6 +1,7 @@
 """The parts that make Gaussian models' features from frames of samples."""
 
 from julet.kernels.cepstra import TAP_ZERO, VECTOR_ZERO
+from julet.kernels.conditions import HELD_FRAMES, PAST_PEAKS
 from julet.kernels.denoiser import LOWEST_OFFSET, STEP_SHIFT
 from julet.kernels.spectrum import LOG_ZERO, PREEMPHASIS_BITS, WEIGHT_BITS
 from julet.parts.fields import F32, FLAG, S16, U8, U16, U32, Memory, Number, Part, Table
@@ -9,6 +10,8 @@ LOG_POWER = Number(0, 0xFFFF)
 FRAMES = Number(0, 1 << 20)
 CHANNELS = Number("front_spectrum.channels", "front_spectrum.channels")
 HAS_SPEECH_MODEL = "enabled + front_detector.uses_gmm"
+HAS_LEVEL_FIT = "enabled - front_channel.surveys"
+STATE = Number(0, 0, default=0)
 
 SPECTRUM = Part(
     "front_spectrum",
@@ -95,7 +98,7 @@ DENOISER = Part(
     precisions=Table(U8, "len(heard)", when=HAS_SPEECH_MODEL),
     spread_costs=Table(U16, "len(heard)", when=HAS_SPEECH_MODEL),
     gains=Table(U8, "len(heard)", when=HAS_SPEECH_MODEL),
-    evidence=Table(U8, "len(heard)", when=HAS_SPEECH_MODEL),
+    evidence=Table(U8, "len(heard)", when=HAS_LEVEL_FIT),
     share_count=Number(1, when=HAS_SPEECH_MODEL),
     shares=Table(U8, "share_count", low=1, when=HAS_SPEECH_MODEL),
     trial_levels=Memory(U16, "channels", when=HAS_SPEECH_MODEL),
@@ -103,13 +106,44 @@ DENOISER = Part(
     offsets=Memory(U8, "channels + 1", when=HAS_SPEECH_MODEL),
     costs=Memory(U32, "components", when=HAS_SPEECH_MODEL),
     picks=Memory(U16, "mixed", when=HAS_SPEECH_MODEL),
-    residuals=Memory(U32, "channels", when=HAS_SPEECH_MODEL),
-    weights=Memory(U32, "channels", when=HAS_SPEECH_MODEL),
+    residuals=Memory(U32, "channels", when=HAS_LEVEL_FIT),
+    weights=Memory(U32, "channels", when=HAS_LEVEL_FIT),
+    echo_sources=Memory(U16, "channels", when="front_channel.surveys"),
+    tables_at=STATE,
+    missing_low=STATE,
+    missing_high=STATE,
+    echo_gap=STATE,
+)
+
+CONDITIONS = Part(
+    "front_conditions",
+    "conditions.Conditions",
+    table_sets=Number(1, 16),
+    set_size=Number(0, 0x400),
+    unrest_step=Number(1, 0xFFFF),
+    least_over_unrest=LOG_POWER,
+    restless_gap=LOG_POWER,
+    steady_gap=LOG_POWER,
+    last_powers=Memory(U16, HELD_FRAMES),
+    past_peaks=Memory(U16, PAST_PEAKS),
+    core_first=Number(0, "core_end - 1"),
+    core_end=Number(1, "front_denoiser.channels"),
+    missing_below=LOG_POWER,
+    sums=Memory(U32, "front_denoiser.channels"),
+    least_echo_gap=LOG_POWER,
+    deepest_filled_dip=LOG_POWER,
+    driest_dip=LOG_POWER,
+    holds=(
+        "np.append(front_denoiser.means, front_denoiser.band_means)"
+        " <= highest_mean(front_denoiser) - (table_sets - 1) * set_size",
+    ),
 )
 
 CHANNEL = Part(
     "front_channel",
     "channel.Channel",
+    surveys=Number(0, "front_denoiser.enabled * has('front_conditions')", default=0),
+    lift=Number(0, 0xFFFF, default=0),
     prior_frames=FRAMES,
     memory_frames=Number(0, 1 << 22),
     first_prior=Table(U16, "front_denoiser.channels"),

@@ -6,17 +6,19 @@ from julet.kernels import denoiser
 from julet_host.compile.front_end import analysis
 from julet_host.compile.front_end.spectrum import fixed16, log_table, log_units
 from julet_host.compile.front_end.speech_prior import average_spectrum, speech_prior
-from julet_host.image.writer import Arena, Part
+from julet_host.image.writer import Part
 from julet_host.model.features import FeatureConfig
 
-_COMPONENTS = 32
 _MIXED = 4
 _SPEECH_VARIANCE = 3.0  # of a channel around its component's mean, in nats squared
-_NOISE_VARIANCE = 0.15
+# The first is a steady noise's. Taken for one that wavers, it would magnify each swell into speech.
+_NOISE_VARIANCES = 0.15, 0.45, 0.9
 _INDEPENDENT_BANDS = 10  # neighbouring bands move together, so all of them count as only this many
 _SHARE_NATS = 3  # components further behind the best are not mixed
 _STEPS_PER_NAT = 8
 _COST_PER_NAT = 4096
+_SET_SIZE = denoiser.MEAN_STEPS + denoiser.LOWEST_OFFSET + denoiser.DEEPEST_NOISE + 1
+_CORE_HZ = 450, 2200
 
 
 def noise_floor_part(config: FeatureConfig) -> Part:
@@ -28,19 +30,14 @@ def noise_floor_part(config: FeatureConfig) -> Part:
         "margin": log_units(3),
         "calm": log_units(2.4),
         "calm_frames": round(0.3 * frames_per_s),
-        "smoothed": Arena(2 * config.channels),
-        "averages": Arena(2 * config.channels),
-        "floors": Arena(2 * config.channels),
     }
 
 
 def _mixing_tables(bands: int) -> Part:
-    """How speech and noise add, for each distance between them."""
-    steps = np.arange(denoiser.MEAN_STEPS + denoiser.LOWEST_OFFSET + denoiser.DEEPEST_NOISE + 1)
-    speech = (steps - denoiser.MEAN_ZERO - denoiser.LOWEST_OFFSET) / _STEPS_PER_NAT
+    """How speech and noise add, for each distance between them. There is a set for each variance of the noise."""
+    speech = (np.arange(_SET_SIZE) - denoiser.MEAN_ZERO - denoiser.LOWEST_OFFSET) / _STEPS_PER_NAT
     slope = 1 / (1 + np.exp(-speech))  # of the sum's log against the speech's
-    variance = slope**2 * _SPEECH_VARIANCE + (1 - slope) ** 2 * _NOISE_VARIANCE
-    gain = slope * _SPEECH_VARIANCE / variance
+    variance = slope**2 * _SPEECH_VARIANCE + (1 - slope) ** 2 * np.array(_NOISE_VARIANCES)[:, None]
     half_cost = _COST_PER_NAT / 2 * min(1, _INDEPENDENT_BANDS / bands)
     behind_nats = (
         np.arange(_SHARE_NATS * _COST_PER_NAT >> denoiser.SHARE_SHIFT) << denoiser.SHARE_SHIFT
@@ -50,19 +47,38 @@ def _mixing_tables(bands: int) -> Part:
         return np.rint(values).clip(0, 255).astype(np.uint8)
 
     return {
-        "heard": byte_table(np.logaddexp(speech, 0) * _STEPS_PER_NAT),
+        "heard": byte_table(np.tile(np.logaddexp(speech, 0), len(variance)) * _STEPS_PER_NAT),
         "precisions": byte_table(half_cost / variance / _STEPS_PER_NAT**2),
-        "spread_costs": fixed16(half_cost * np.log(variance / variance.min()), 0),
-        "gains": byte_table(gain * denoiser.GAIN_ONE),
-        "evidence": byte_table(gain * slope * denoiser.GAIN_ONE),
+        "spread_costs": fixed16(half_cost * np.log(variance / variance.min(axis=1, keepdims=True)), 0),
+        "gains": byte_table(slope * _SPEECH_VARIANCE / variance * denoiser.GAIN_ONE),
         "shares": byte_table(255 * np.exp(-behind_nats)),
         "share_count": len(behind_nats),
     }
 
 
+def conditions_part(config: FeatureConfig, background_db: float) -> Part:
+    """What is `background_db` below a later vowel in a quiet room was background, and so is less in noise."""
+    core_first, core_end = np.searchsorted(analysis.mel_bank(config).centres_hz, _CORE_HZ).tolist()
+    core_first = min(core_first, config.channels - 1)
+    return {
+        "table_sets": len(_NOISE_VARIANCES),
+        "set_size": _SET_SIZE,
+        "unrest_step": log_units(0.13),
+        "least_over_unrest": log_units(11),
+        "restless_gap": log_units(0.5 * background_db),
+        "steady_gap": log_units(0.75 * background_db),
+        "core_first": core_first,
+        "core_end": max(core_end, core_first + 1),
+        "missing_below": log_units(23),
+        "least_echo_gap": log_units(7),
+        "deepest_filled_dip": log_units(13),
+        "driest_dip": log_units(19),
+    }
+
+
 def _speech_model(config: FeatureConfig) -> Part:
     channels, bands = config.channels, (config.channels + 1) // 2
-    prior = speech_prior(config, _COMPONENTS)
+    prior = speech_prior(config)
     means = (prior.means * _STEPS_PER_NAT + denoiser.MEAN_ZERO).clip(0, denoiser.MEAN_STEPS)
     band_means = np.pad(means, ((0, 0), (0, channels % 2)), "edge").reshape(len(means), bands, 2).mean(axis=2)
     return {
@@ -71,20 +87,13 @@ def _speech_model(config: FeatureConfig) -> Part:
         "vowels": prior.vowels.astype(np.uint8),
         "mixed": _MIXED,
         "depth": log_units(30),
-        "hush": log_units(15.5) >> denoiser.STEP_SHIFT,
+        "hush": log_units(12) >> denoiser.STEP_SHIFT,
         "clear": 3 * _STEPS_PER_NAT,
         "means": np.rint(means).astype(np.uint8),
         "band_means": np.rint(band_means.T).astype(np.uint8),
         "prior_costs": fixed16((-np.log(prior.weights) * _COST_PER_NAT).clip(max=0xFFFF), 0),
         "speech_shape": log_table(average_spectrum(config)),
         **_mixing_tables(bands),
-        "trial_levels": Arena(2 * channels),
-        "excesses": Arena(channels + 1),
-        "offsets": Arena(channels + 1),
-        "costs": Arena(4 * len(means)),
-        "picks": Arena(2 * _MIXED),
-        "residuals": Arena(4 * channels),
-        "weights": Arena(4 * channels),
     }
 
 
@@ -100,10 +109,6 @@ def denoiser_part(
         "channels": config.channels,
         "inputs": inputs,
         "snapshots": snapshots,
-        "past_floors": Arena(2 * config.channels * max(snapshots, 1)),
-        "spectra": Arena(2 * capacity * inputs),
-        "levels": Arena(2 * inputs),
-        "clean": Arena(2 * inputs),
     }
     if noise_magnitudes:
         powers = np.square(noise_magnitudes[: analysis.fft_size(config) // 2])

@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from julet.kernels.endpointer import PEAK_BLOCKS
+from julet.kernels.denoiser import ECHO_FRAMES
 from julet_host.compile.front_end import analysis
-from julet_host.compile.front_end.noise import denoiser_part, noise_floor_part
+from julet_host.compile.front_end.noise import conditions_part, denoiser_part, noise_floor_part
 from julet_host.compile.front_end.spectrum import log_units, spectrum_part
 from julet_host.compile.front_end.vector import VectorPlan
 from julet_host.errors import InputError
-from julet_host.image.writer import Arena, Part
+from julet_host.image.writer import Part
 from julet_host.model.acoustic import UNVOICED, AcousticModel
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
@@ -22,6 +22,7 @@ MAX_UTTERANCE_MS = 3_600_000
 _ONSET_MS = 40  # a shorter sound is a click
 _CONSONANTS_MS = 600  # the longest stretch between two vowels that stand out from noise
 _SETTLING_MS = 750  # by then the noise floor has followed a step
+_RESTART_LOOKAHEAD_MS = 900  # with less, the search would start again after the start of the louder speech
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,6 @@ def _endpointer_part(config: FeatureConfig, settings: FrontEndSettings, reach: i
         "background_gap": log_units(settings.background_db) >> 8 or 256,
         "background_age": background_age,
         "settling": _frames(_SETTLING_MS, config),
-        "levels": Arena(capacity),
-        "marks": Arena(capacity),
-        "peaks": Arena(2 * capacity),
-        "clips": Arena(capacity),
-        "block_peaks": Arena(2 * PEAK_BLOCKS),
     }
 
 
@@ -108,7 +104,6 @@ def listening_parts(config: FeatureConfig, settings: FrontEndSettings, reach: in
         "front_framer": {
             "window_samples": config.window_samples,
             "shift_samples": config.shift_samples,
-            "samples": Arena(2 * (config.window_samples + 1)),
         },
         "front_spectrum": spectrum_part(config, settings.sincos or SinCos.make(), settings.remove_dc),
         "front_noise_floor": noise_floor_part(config),
@@ -150,7 +145,6 @@ def _common_parts(config: FeatureConfig, settings: FrontEndSettings, dims: int, 
             "dims": dims,
             "sample_rate": config.sample_rate,
             "shift_samples": config.shift_samples,
-            "features": Arena(4 * dims),
         },
         "front_kind": {
             "name": "_".join([base, *sorted(config.qualifiers)]).encode(),
@@ -191,6 +185,8 @@ def compile_front_end(
     listening = listening_parts(features, settings, plan.reach + 1)  # the denoiser looks one frame further
     capacity = listening["front_endpointer"]["capacity"]
     assert isinstance(capacity, int)
+    if settings.denoise:
+        listening["front_endpointer"]["capacity"] = capacity = capacity + ECHO_FRAMES
     scales_variance = features.normalise_variance or settings.match_variance
     parts: dict[str, Part] = {
         **_common_parts(features, settings, plan.dims, ""),
@@ -198,10 +194,15 @@ def compile_front_end(
         "front_denoiser": denoiser_part(
             features, capacity, settings.denoise, settings.endpointing == "gmm", settings.noise_spectrum
         ),
-        "front_channel": plan.channel_part(_frames(settings.prior_ms, features), _frames(settings.memory_ms, features)),
+        "front_channel": plan.channel_part(
+            _frames(settings.prior_ms, features), _frames(settings.memory_ms, features), settings.denoise
+        ),
         "front_cepstra": plan.cepstra_part(),
         "front_normaliser": plan.normaliser_part(scales_variance),
     }
+    if settings.denoise:
+        sees_ahead = settings.endpointing != "off" and settings.lookahead_ms >= _RESTART_LOOKAHEAD_MS
+        parts["front_conditions"] = conditions_part(features, settings.background_db * sees_ahead)
     if scales_variance:
         parts["front_variance"] = plan.variance_part(None if features.normalise_variance else model)
     if keep_float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from julet.kernels import spectrum
 from julet_host.compile.front_end import analysis
-from julet_host.image.writer import Arena, Part
+from julet_host.image.writer import Part
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
 
@@ -48,6 +48,4 @@ def spectrum_part(config: FeatureConfig, table: SinCos, remove_dc: bool) -> Part
         "edges": bank.edges.astype(np.uint16),
         "weights": fixed16(bank.rising, spectrum.WEIGHT_BITS),
         "gains": log_table(np.log(bank.gains)),
-        "work": Arena(4 * size),
-        "powers": Arena(2 * (config.channels + 1)),
     }

@@ -8,12 +8,13 @@ from julet.kernels import cepstra
 from julet_host.compile.front_end import analysis
 from julet_host.compile.front_end.spectrum import fixed16, log_table, log_units
 from julet_host.compile.front_end.speech_prior import average_spectrum
-from julet_host.image.writer import Arena, Part
+from julet_host.image.writer import Part
 from julet_host.model.acoustic import AcousticModel
 from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
 
 _PRIOR_LEVEL_NATS = 14  # any level would do; this one is mid-range
+_RESTORED_LIFT_DB = 1.3  # with the mean this much higher, what is left of the noise sounds more like silence
 
 
 def _vector_table(values: np.ndarray) -> np.ndarray:
@@ -61,7 +62,7 @@ class VectorPlan:
         return (np.array(padded) + cepstra.TAP_ZERO).astype(np.uint8)
 
     def cepstra_part(self) -> Part:
-        blocks, width = self.layout.blocks, 2 * self.reach + 1
+        blocks = self.layout.blocks
         # Rounded so that each row keeps its sum: else the level would leak into every coefficient.
         running_sums = np.rint(np.cumsum(self.basis * 2.0 ** (cepstra.BASIS_BITS - self.exponents[:, None]), axis=1))
         return {
@@ -73,25 +74,20 @@ class VectorPlan:
             "outer_taps": self._taps([block.outer for block in blocks]),
             "inner_taps": self._taps([block.inner for block in blocks]),
             "divisors": np.array([block.divisor for block in blocks], np.uint16),
-            "rows": Arena(4 * width * self.statics),
-            "taps": Arena(2 * width * len(blocks)),
-            "vector": Arena(4 * self.size),
         }
 
-    def channel_part(self, prior_frames: int, memory_frames: int) -> Part:
+    def channel_part(self, prior_frames: int, memory_frames: int, denoises: bool) -> Part:
         channels = self.config.channels
         prior = average_spectrum(self.config)
         cosines = self.basis[: self.statics - self.has_energy, :channels]
         if len(self.config.initial_mean) == len(cosines):
             prior += np.linalg.pinv(cosines) @ (self.config.initial_mean - cosines @ prior)
         return {
+            "surveys": denoises,
+            "lift": log_units(_RESTORED_LIFT_DB) * denoises,
             "prior_frames": prior_frames,
             "memory_frames": memory_frames,
             "first_prior": log_table((prior - prior.mean() + _PRIOR_LEVEL_NATS).clip(-16, 44)),
-            "state": Arena(2 * (channels + 1)),
-            "own": Arena(2 * channels),
-            "sums": Arena(4 * (channels + 1)),
-            "frames": Arena(2 * (channels + 1)),
         }
 
     def _projection(self) -> Part:
@@ -100,7 +96,6 @@ class VectorPlan:
         return {
             "projection": fixed16(rows * 2.0 ** bits[:, None], 0),
             "projection_shifts": (bits - 4).astype(np.uint8),
-            "unprojected": Arena(4 * len(self.sources)),
         }
 
     def normaliser_part(self, scales_variance: bool) -> Part:
@@ -116,7 +111,6 @@ class VectorPlan:
             "shifts": (6 - self.exponents[self.sources % self.statics]).astype(np.uint8),
             "dims": self.dims,
             "projects": bool(self.config.projection),
-            "means": Arena(4 * self.statics),
         }
         return part | self._projection() if self.config.projection else part
 
@@ -133,8 +127,4 @@ class VectorPlan:
             "size": self.size,
             "measured": measured.astype(np.uint16),
             "targets": fixed16(targets.clip(max=15.999), cepstra.VECTOR_BITS),
-            "sums": Arena(4 * self.size),
-            "high_squares": Arena(4 * self.size),
-            "low_squares": Arena(4 * self.size),
-            "deviations": Arena(4 * self.size),
         }
