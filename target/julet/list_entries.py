@@ -17,15 +17,16 @@ class ListError(ValueError):
     left_out: "Any" = ()  # as `set_list` would have returned
 
 
-def _text(field: "Any") -> str:
-    return "" if field is None else str(field, "utf-8") if isinstance(field, (bytes, bytearray)) else str(field)
+def _bytes(field: "Any") -> bytes:
+    """All the work is on bytes, as MicroPython searches all its names for each new str."""
+    return bytes(field) if isinstance(field, (bytes, bytearray)) else b"" if field is None else str(field).encode()
 
 
 def _lines(text: "Any") -> "Iterator[Any]":
     """One at a time, as splitting would hold the list in RAM twice."""
-    newline, at = "\n" if isinstance(text, str) else b"\n", 0
+    at = 0
     while at < len(text):
-        end = text.find(newline, at)
+        end = text.find(b"\n", at)
         end = len(text) if end < 0 else end
         yield text[at:end]
         at = end + 1
@@ -35,19 +36,20 @@ def _rows(entries: "Any") -> "Iterator[Any]":
     if hasattr(entries, "seek"):
         entries.seek(0)
     elif isinstance(entries, (str, bytes, bytearray)):
-        # Indexing a str takes MicroPython as long as reading up to there.
         return _lines(entries.encode() if isinstance(entries, str) else entries)
     return iter(entries.items() if isinstance(entries, dict) else entries)
 
 
 def _record_parts(row: "Any", speller: Speller) -> "tuple | None":
     """The ways to say an entry, and its line. None if it is blank."""
-    cells = [_text(cell) for cell in row] if isinstance(row, (tuple, list)) else _text(row).split("\t")
-    name, value, phones = [b" ".join(cell.encode().split()) for cell in (cells + ["", "", ""])[:3]]
+    cells = [_bytes(cell) for cell in row] if isinstance(row, (tuple, list)) else _bytes(row).split(b"\t")
+    name, value, phones = [b" ".join(cell.split()) for cell in (cells + [b"", b"", b""])[:3]]
     if not name and not value:
         return None
     if len(cells) > 3:
         raise ValueError("has more than a name, a value and phones")
+    if value and max(value) > 127:
+        str(value, "utf-8")  # to refuse it now, and not when it is heard
     words = spoken_words(name)
     if not words:
         raise ValueError("has nothing to say")

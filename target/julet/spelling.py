@@ -25,7 +25,7 @@ def _is_silent(code: int) -> bool:
 
 def spoken_words(name: bytes) -> list:
     """In lower case, without emoji or the punctuation around them."""
-    if len(name) != len(str(name, "utf-8")):
+    if name and max(name) > 127:
         text = str(name, "utf-8").replace("’", "'").replace("\xa0", " ")
         name = "".join([letter for letter in text if not _is_silent(ord(letter))]).encode()
     words = [word.strip(_PUNCTUATION) for word in name.lower().split()]
@@ -34,6 +34,8 @@ def spoken_words(name: bytes) -> list:
 
 def _joined(choices: list, most: int) -> list:
     """Ways to say one thing from each of `choices`, in the order of those that stray least from the first."""
+    if sum(map(len, choices)) == len(choices) and all(choices):
+        return [b"".join([choice[0] for choice in choices])]
     ways = [(0, b"")]
     for choice in choices:
         ways = [(strays + index, way + said) for strays, way in ways for index, said in enumerate(choice)]

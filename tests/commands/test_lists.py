@@ -1,5 +1,6 @@
 """Lists in English, from the command line. The speech is synthetic."""
 
+import json
 import shutil
 
 import pytest
@@ -9,6 +10,7 @@ from julet import Recognizer
 from julet.spelling import Speller, spoken_words
 from julet_host import cli
 from julet_host.formats.word_list import read_word_list
+from tests.boards.rigs import install_decoder, run_micropython
 from tests.command_line import ZOOM_IN, julet, printed
 from tests.grammar_text import sentences, slots
 from tools.demo_clips import SAMPLE_RATE, synthesize
@@ -71,6 +73,29 @@ def test_a_list_is_set_from_a_file_and_its_faults_name_their_lines(image, tmp_pa
     refusal = printed(capsys, "recognize", image, ZOOM_IN, "--list", f"names={tmp_path}/long.txt", status=1)
     assert "long.txt: names has room for 20 names" in refusal
     assert "open_lists names=20, list_ram_bytes" in printed(capsys, "info", "--check", image)
+
+
+def test_stock_micropython_makes_the_same_records_and_then_allocates_nothing(image, tmp_path):
+    text = "Zoom In\t1\nÉmile O’Brien ❤️\tß\nW 1,034th St.\n98.5 FM\nB&Q\n東京\nZoom In\t2\nNiamh\t\tn iy1 v\n"
+    (tmp_path / "names").write_text(text, encoding="utf-8")
+    pcm = soundfile.read(ZOOM_IN, dtype="int16")[0].tobytes()
+    (tmp_path / "clip").write_bytes(pcm)
+    install_decoder(tmp_path)
+    code = f"""
+import json, julet, micropython
+recognizer, pcm = julet.Recognizer({str(image)!r}, split=False), open("clip", "rb").read()
+left_out = recognizer.set_list("names", open("names", "rb"))
+micropython.heap_lock()
+recognizer.feed(pcm)
+micropython.heap_unlock()
+print(json.dumps([left_out, list(recognizer.searches[0].tree.records), recognizer.flush().to_dict()]))
+"""
+    host = Recognizer(image, split=False)
+    left_out = host.set_list("names", text)
+    host.feed(pcm)
+    expected = [left_out, list(host.searches[0].tree.records), host.flush().to_dict()]
+    assert json.loads(run_micropython(tmp_path, code)) == json.loads(json.dumps(expected))
+    assert [number for number, _ in left_out] == [6] and expected[2]["alternatives"] == {"value": ["1", "2"]}
 
 
 def test_an_odd_name_is_left_out_of_a_build_and_every_word_can_be_seen(tmp_path, capsys):

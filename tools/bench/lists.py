@@ -10,10 +10,12 @@ import numpy as np
 import soundfile
 
 from julet import Recognizer
+from julet_host.board.firmware import BOARDS
+from julet_host.board.run import Options, differences, emulated_run
 from julet_host.build import BuildOptions, build_image
 from julet_host.runtime.accuracy import word_errors
 from julet_host.runtime.decode import recognize_samples
-from tools.bench.recordings import SAMPLE_RATE, Recordings, recorded, samples_of, scratch
+from tools.bench.recordings import SAMPLE_RATE, Recordings, recorded, samples_of, scratch, trimmed
 from tools.demo_clips import synthesize
 from tools.train_letter_trees import divided_dictionary
 
@@ -21,6 +23,7 @@ Rows = list[list[str]]
 
 NAMES = 500
 _CALLS = 200
+_EMULATED_CLIPS = 8
 _VOICES = "slt", "rms", "awb", "kal16"
 _FIRST_NAMES = """aaron abigail adrian aisha alejandro alice amir andrea anna ben beatriz carlos caroline chloe chris
     daniel david deborah diego elena eli emily eric fatima felix fiona george grace hannah hassan helen ian irene ivan
@@ -32,7 +35,7 @@ _dictionary = cache(divided_dictionary)
 
 @cache
 def names() -> list[str]:
-    """Each surname is a word that the trees were not trained on. One name in five is that word alone."""
+    """The hardest case: each surname is a word that the trees never saw, and one name in five is that word alone."""
     chance = random.Random(0)
     surnames = chance.sample(sorted(word for word in _dictionary()[1] if word.isalpha() and 4 < len(word) < 10), NAMES)
     return [f"{chance.choice(_FIRST_NAMES)} {name}" if number % 5 else name for number, name in enumerate(surnames)]
@@ -94,6 +97,32 @@ def open_lists(scorers: tuple[str, ...] = _SCORERS) -> Rows:
     return rows
 
 
+def _on_board(image: bytes, lines: list[str] | None, clips: list[np.ndarray]) -> list[str]:
+    """Every result is checked against the host's."""
+    host, heard, setting = Recognizer(image, split=False), [], ""
+    with emulated_run(BOARDS["cortex-m7"], image, Options()) as run:
+        if lines:
+            host.set_list("contacts", lines)
+            work, _ = run.set_list("contacts", [line.split("\t") for line in lines])
+            setting = f"{work / 1e6:.0f}"
+        for samples in clips:
+            heard += run.recognise(samples.tobytes())
+            if different := differences([heard[-1].fields], [next(recognize_samples(host, samples)).to_dict()]):
+                raise SystemExit(f"the board differs from the host in {', '.join(different)}")
+    rate = sum(each.work for each in heard) / 1e6 / (sum(map(len, clips)) / SAMPLE_RATE)
+    sizes = max(each.ram_bytes for each in heard), len(image)
+    return [setting, f"{rate:.1f}", *(f"{size / 1024:,.1f} KB" for size in sizes)]
+
+
+def list_costs(scorers: tuple[str, ...] = _SCORERS) -> Rows:
+    rows = [["500 names", "Scorer", "To set, M", "M/s", "RAM", "Image"]]
+    lines, clips = entries([]), [samples_of(path) for path in trimmed(calls()).sample(_EMULATED_CLIPS)]
+    for scorer in scorers:
+        rows.append(["built in", scorer, *_on_board(image_of(lines, "call", scorer), None, clips)])
+        rows.append(["set at run time", scorer, *_on_board(image_of(None, "call", scorer), lines, clips)])
+    return rows
+
+
 def letter_to_sound() -> Rows:
     """A word is wrong if it is none of the dictionary's ways; phone errors count against the nearest."""
     search = Recognizer(image_of(None, "")).searches[0]
@@ -110,4 +139,4 @@ def letter_to_sound() -> Rows:
     ]
 
 
-TABLES = {"open-lists": open_lists, "letter-to-sound": letter_to_sound}
+TABLES = {"open-lists": open_lists, "list-costs": list_costs, "letter-to-sound": letter_to_sound}

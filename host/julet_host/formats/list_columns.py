@@ -95,8 +95,8 @@ def _heading_row(rows: list[Row], is_csv: bool) -> int | None:
     for number, (_, cells) in enumerate(rows[:HEADING_ROWS]):
         roles = [role_of(cell) for cell in cells if cell]
         known = len(list(filter(None, roles)))
-        names_first = number == 0 and is_csv and ("name" in roles or known == len(roles))
-        if names_first or (known > 1 and {"full", "name", "first", "last", "thing"} & set(roles)):
+        comes_first = number == 0 and is_csv and ("name" in roles or known == len(roles))
+        if (comes_first or known > 1) and {"full", "name", "first", "last", "thing", "company"} & set(roles):
             return number
         if any(map(_DATUM.search, cells[1:])):
             break
