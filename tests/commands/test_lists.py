@@ -84,6 +84,9 @@ def test_stock_micropython_makes_the_same_records_and_then_allocates_nothing(ima
     code = f"""
 import json, julet, micropython
 recognizer, pcm = julet.Recognizer({str(image)!r}, split=False), open("clip", "rb").read()
+recognizer.feed(pcm)
+recognizer.flush()
+recognizer.reset()
 left_out = recognizer.set_list("names", open("names", "rb"))
 micropython.heap_lock()
 recognizer.feed(pcm)

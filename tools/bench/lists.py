@@ -34,26 +34,27 @@ _dictionary = cache(divided_dictionary)
 
 
 @cache
-def names() -> list[str]:
-    """The hardest case: each surname is a word that the trees never saw, and one name in five is that word alone."""
+def names(unseen: bool = False) -> list[str]:
+    """Surnames are any words of the dictionary, or only those that the trees never saw. One in five stands alone."""
+    words = [*_dictionary()[1], *([] if unseen else _dictionary()[0])]
     chance = random.Random(0)
-    surnames = chance.sample(sorted(word for word in _dictionary()[1] if word.isalpha() and 4 < len(word) < 10), NAMES)
+    surnames = chance.sample(sorted(word for word in words if word.isalpha() and 4 < len(word) < 10), NAMES)
     return [f"{chance.choice(_FIRST_NAMES)} {name}" if number % 5 else name for number, name in enumerate(surnames)]
 
 
-def entries(phrases: list[str]) -> list[str]:
+def entries(phrases: list[str], unseen: bool = False) -> list[str]:
     """`phrases` among the names, each with a telephone number."""
-    every = [*names()[: NAMES - len(phrases)], *phrases]
+    every = [*names(unseen)[: NAMES - len(phrases)], *phrases]
     return [f"{name}\t+1 202 555 {number:04}" for number, name in enumerate(every)]
 
 
 @cache
-def calls() -> Recordings:
+def calls(unseen: bool = False) -> Recordings:
     """Synthetic speech."""
-    folder = scratch() / "calls"
-    folder.mkdir(exist_ok=True)
+    folder = scratch() / ("calls-unseen" if unseen else "calls")
+    folder.mkdir()
     labels = []
-    for number, (name, voice) in enumerate(zip(names()[:_CALLS], cycle(_VOICES))):
+    for number, (name, voice) in enumerate(zip(names(unseen)[:_CALLS], cycle(_VOICES))):
         labels.append({"file": f"{number:03}.wav", "text": f"call {name}"})
         soundfile.write(folder / labels[-1]["file"], synthesize(labels[-1]["text"], voice), SAMPLE_RATE)
     (folder / "labels.jsonl").write_text("".join(json.dumps(label) + "\n" for label in labels))
@@ -83,11 +84,15 @@ def _accuracy(recognizer: Recognizer, spoken: dict[Path, str]) -> list[str]:
 
 def open_lists(scorers: tuple[str, ...] = _SCORERS) -> Rows:
     rows = [["Task, among 500 names", "Scorer", "Built in", "Set at run time", "Without rejection"]]
-    sets = ("words", recorded("words"), ""), ("wake", recorded("wake"), ""), ("call NAME (synthetic)", calls(), "call")
+    sets = [(name, recorded(name), "", False) for name in ("words", "wake")]
+    sets += [
+        ("call NAME (synthetic)", calls(), "call", False),
+        ("the same, surnames unseen", calls(True), "call", True),
+    ]
     empty = cache(image_of)
-    for scorer, (task, recordings, carrier) in product(scorers, sets):
+    for scorer, (task, recordings, carrier, unseen) in product(scorers, sets):
         spoken = _spoken(recordings)
-        lines = entries([] if carrier else sorted(set(spoken.values())))
+        lines = entries([] if carrier else sorted(set(spoken.values())), unseen)
         opened = Recognizer(empty(None, carrier, scorer), split=False)
         opened.set_list("contacts", lines)
         fixed, changed = (
