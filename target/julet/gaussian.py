@@ -61,7 +61,7 @@ class Acoustics:
         self.garbage = garbage = image.bind("garbage", kernels("garbage", backend).Garbage())
         garbage.terms = terms
         garbage.model = _open_mixtures(image, backend, "garbage_model", terms)
-        garbage.total = 0
+        garbage.total = garbage.clarity = 0
         garbage.state_costs = requests.costs
         garbage.state = len(requests.listed) - 1
         requests.listed[garbage.state] = 1  # so that it is never asked of the scorer

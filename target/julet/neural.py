@@ -19,7 +19,7 @@ def open_front_end(image: "Image", backend: str) -> "Any":
         return image.bind(prefix + module, getattr(kernels(module, backend), kind)())
 
     front = image.bind("front", stage("neural_front", "NeuralFront", ""))
-    front.network = stage("neural_network", "NeuralNetwork", "")
+    front.network = network = stage("neural_network", "NeuralNetwork", "")
     front.spectrum = spectrum = stage("spectrum", "Spectrum")
     front.detector = detector = stage("detector", "Detector")
     front.framer = spectrum.framer = detector.framer = stage("framer", "Framer")
@@ -27,6 +27,7 @@ def open_front_end(image: "Image", backend: str) -> "Any":
     front.noise.powers = spectrum.powers
     front.endpointer = stage("endpointer", "Endpointer")
     front.split = front.runs_network = 1
+    network.row = network.weight = network.remembered = 0  # under viper, a new attribute allocates
     front.reset()
     return front
 
@@ -46,7 +47,7 @@ class Acoustics:
         scorer.requests = requests = image.bind("requests", kernels("requests", backend).Requests())
         scorer.garbage_state = len(requests.listed) - 1
         requests.listed[scorer.garbage_state] = 1  # so that it is never requested
-        scorer.total = 0
+        scorer.total = scorer.clarity = 0
         self.other_sound_penalty = scorer.other_sound_penalty
         self.garbage = self.scorer = scorer
         if in_float:

@@ -10,6 +10,7 @@ from typing import Any
 from julet import Recognizer
 from julet_host import cli
 from julet_host.board.firmware import BOARDS
+from julet_host.board.qemu import USUAL, Setup
 from julet_host.board.run import Options, differences, emulated_run
 from julet_host.commands.demo import source_arguments
 from julet_host.model.english import bundled_folder
@@ -110,26 +111,34 @@ class BoardCost:
     ram_bytes: int
     open_millions: float
     result_millions: float  # the most that one call which returned a result took
+    missed_bytes_a_second: float  # of flash, where the setup counts them
 
 
 def emulate(
-    image: bytes, clips: list[Any], board: str = "cortex-m7", backend: str | None = None, split: bool = False
+    image: bytes,
+    clips: list[Any],
+    board: str = "cortex-m7",
+    backend: str | None = None,
+    split: bool = False,
+    setup: Setup = USUAL,
 ) -> BoardCost:
     """Every result is checked against the host's."""
     host = Recognizer(image, split=split)
     utterances = []
-    with emulated_run(BOARDS[board], image, Options(backend, split)) as run:
+    with emulated_run(BOARDS[board], image, Options(backend, split), setup=setup) as run:
         for samples in clips:
             heard = run.recognise(samples.tobytes())
             expected = [result.to_dict() for result in recognize_samples(host, samples)]
             if different := differences([utterance.fields for utterance in heard], expected):
                 raise SystemExit(f"{board} differs from the host in {', '.join(different)}")
             utterances += heard
+    audio_s = sum(map(len, clips)) / SAMPLE_RATE
     return BoardCost(
-        sum(utterance.work for utterance in utterances) / 1e6 / (sum(map(len, clips)) / SAMPLE_RATE),
+        sum(utterance.work for utterance in utterances) / 1e6 / audio_s,
         max(utterance.ram_bytes for utterance in utterances),
         run.open_work / 1e6,
         max(utterance.final_work for utterance in utterances) / 1e6,
+        sum(utterance.flash_miss_bytes for utterance in utterances) / audio_s,
     )
 
 

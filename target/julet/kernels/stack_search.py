@@ -5,14 +5,13 @@ estimate drifts with length, so hypotheses are kept in one stack for each time a
 """
 
 from julet.kernels.backward_scan import BackwardScan
-from julet.kernels.hypotheses import Hypotheses
+from julet.kernels.hypotheses import ROOT, Hypotheses
 from julet.kernels.lexicon import TRANSPARENT, Lexicon
 from julet.kernels.ngram import Ngram
 from julet.kernels.trellis import Trellis
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 _WORST = const(0x3FFFFFFF)
-_ROOT = const(1)
 MAX_CONTEXT = const(10)
 _MIDDLE = const(MAX_CONTEXT)  # of `words`: a context fits before it, and a hypothesis's first words after
 _LANGUAGE_BIAS = const(1 << 22)  # keeps costs positive when a user's function lowers them
@@ -57,8 +56,8 @@ class StackSearch:
         hypotheses.begin(row, ends_sentence)
         self.scan.begin(row)
         self.scan.ceiling = _WORST
-        ptr32(hypotheses.scans)[_ROOT] = int(self.scan.save())
-        self._propose_words(_ROOT, row + 1, _LANGUAGE_BIAS)
+        ptr32(hypotheses.scans)[int(ROOT)] = int(self.scan.save())
+        self._propose_words(int(ROOT), row + 1, _LANGUAGE_BIAS)
 
     @micropython.viper
     def run(self, first_row: int, last_row: int):
@@ -92,7 +91,7 @@ class StackSearch:
         scan = self.scan
         scan.restore(ptr32(hypotheses.scans)[parent])
         scan.language_cost = ptr32(hypotheses.language_costs)[hypothesis]
-        if parent != _ROOT:
+        if parent != int(ROOT):
             before = int(hypotheses.item(hypothesis))
             after = int(hypotheses.item(parents[parent]))
             scan.scan(int(self.lexicon.hmm(int(hypotheses.item(parent)), 0, before, after)), first_frame)
@@ -287,5 +286,5 @@ class StackSearch:
         ptr32(hypotheses.acoustic_costs)[hypothesis] = joined_cost - ptr32(self.trellis.costs)[entry]
         ptr32(hypotheses.language_costs)[hypothesis] = language_cost
         hypotheses.push(hypothesis)
-        if parent != _ROOT:
+        if parent != int(ROOT):
             self.best_waiting = int(self._best_with(hypothesis))
