@@ -17,11 +17,13 @@ _DECIBELS = within(0.0, 60.0)
 class EndpointingOptions(Options):
     """Finding speech"""
 
-    endpointing: Literal["off", "level", "gmm"] | None = option("what finds speech", choices=["off", "level", "gmm"])
+    endpointing: Literal["off", "level", "gmm"] | None = option(
+        "what finds speech", choices=["off", "level", "gmm"], default="level, and the network; gmm with Gaussians"
+    )
     threshold_db: float | None = option("how far speech stands out from the noise, on average", _DECIBELS, "DB")
     background_db: float | None = option("drop what comes before speech this much louder; 0 keeps it", _DECIBELS, "DB")
     lead_ms: int | None = option("audio kept before speech", within(0, 5000), "MS")
-    trail_ms: int | None = option("audio kept after speech", within(0, 5000), "MS")
+    trail_ms: int | None = option("audio kept after speech", within(0, 5000), "MS", default="450; 300 with Gaussians")
     end_pause_ms: int | None = option("the silence that ends an utterance", within(10, 60000), "MS", everyday=True)
     hesitation_ms: int | None = option("the end pause in mid-sentence; 0 ignores the decoder", within(0, 60000), "MS")
     longest_ms: int | None = option("where an utterance is cut", within(100, MAX_UTTERANCE_MS), "MS")

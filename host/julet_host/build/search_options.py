@@ -33,7 +33,9 @@ class SearchOptions(Options):
         "frames in a search step", choices=[1, 2, 3], default="3; with Gaussians 1, or 2 for single words"
     )
     grammar_weight: float | None = option("scale of a grammar's weights", within(0.0, 50), "X", concerns="grammar")
-    word_penalty: float | None = option("cost of each word", _PENALTY, "NATS")
+    word_penalty: float | None = option(
+        "cost of each word", _PENALTY, "NATS", default="6; for dictation 0, or 12 with Gaussians"
+    )
     pause_penalty: float | None = option("cost of each pause between words", _PENALTY, "NATS")
     pauses: bool | None = option("allow no pauses or fillers between words", says="no")
     edge_silence: Literal["optional", "required"] | None = option(

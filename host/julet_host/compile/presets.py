@@ -37,7 +37,7 @@ _NEURAL_SEARCH = SearchSettings(beam=120.0, word_beam=100.0, stride=STEP_FRAMES)
 _NEURAL_ACTIVE_SHARE = 0.75  # its scores tell states apart more sharply
 _NEURAL_STANDARD = Settings(
     replace(_NEURAL_FRONT_END, longest_ms=_STANDARD.front_end.longest_ms),
-    search=replace(_STANDARD.search, stride=STEP_FRAMES),
+    search=replace(_STANDARD.search, stride=STEP_FRAMES, word_penalty=0.0),
 )
 _NEURAL_PRESETS = {
     "standard": _NEURAL_STANDARD,

@@ -12,7 +12,7 @@ from julet_host.model.acoustic import AcousticModel
 from julet_host.model.neural import NeuralWeights
 
 ANY_SOUND_NATS = 12.0  # no state leads any sound by more, short of one that training hardly met
-_BLEND_NATS = 0.3  # the likeliest of some states scores more than their mean vector does
+_BLEND_NATS = 0.7  # the likeliest of some states scores more than their mean vector does
 _STEP_TRIALS = np.geomspace(0.4, 1.1, 8)  # of the step that would just reach the largest weight
 
 
