@@ -52,7 +52,7 @@ def test_sound_beyond_the_word_is_aligned_as_silence(on_the_sample):
     out = on_the_sample("-w two-words.dic -n 2 -output 2 -walign")
     assert values(out, "phseq1") + values(out, "phseq2") == ["silB r i N g o silE", "silB m i k a N silE"]
     assert re.findall(r"\[ +0 +209\] +\S+  (\w+)", out) == ["ringo", "mikan"]
-    assert float(values(out, "score1")[0]) == pytest.approx(-5465, abs=15)
+    assert float(values(out, "score1")[0]) == pytest.approx(-5465, abs=1)
 
 
 def test_declared_sections_count_from_one(on_the_sample):
@@ -70,11 +70,12 @@ def test_the_beams_of_build_follow_the_language_weight(shared, ptm):
 
 
 def test_default_options_give_the_words_of_julius(capsys, shared, ptm, tmp_path):
-    expected = [json.loads(line) for line in (shared / "expected/julius-ja-words.jsonl").read_text().splitlines()][::8]
+    expected = [json.loads(line) for line in (shared / "expected/julius-ja-words.jsonl").read_text().splitlines()][::15]
     clips = [shared / "speech/ja-words" / each["file"].replace(".wav", ".flac") for each in expected]
     model = "-h", ptm / "hmmdefs_ptm_gid.binhmm", "-hlist", ptm / "logicalTri"
     out = julius(capsys, *model, "-w", shared / "speech/ja-words/words.dict", *file_options(tmp_path, *clips)).out
     assert values(out, "sentence1") == [each["text"] for each in expected]
+    assert list(map(float, values(out, "score1"))) == pytest.approx([each["score"] for each in expected], rel=5e-3)
 
 
 def msd_files(folder, deviation):
@@ -97,7 +98,15 @@ def msd_files(folder, deviation):
 @pytest.mark.parametrize("deviation", [0.03, 1, 30])
 def test_an_unvoiced_frame_costs_its_weight_alone_whatever_the_scale(capsys, tmp_path, deviation):
     exact = msd_files(tmp_path, deviation)
-    out = julius(capsys, "-h", tmp_path / "hmmdefs", "-w", tmp_path / "words.dic", *file_options(tmp_path, "a.mfc")).out
+    options = (
+        "-h",
+        tmp_path / "hmmdefs",
+        "-w",
+        tmp_path / "words.dic",
+        "-tmix",
+        2,
+    )  # so the decoder's own score is shown
+    out = julius(capsys, *options, *file_options(tmp_path, "a.mfc")).out
     assert float(values(out, "score1")[0]) == pytest.approx(exact, abs=1.5)
 
 

@@ -134,6 +134,11 @@ def has_ngram(options: ProcessOptions) -> bool:
     return bool(options.lm.last("-d", "-nlr", "-nrl"))
 
 
+def has_word_lists(options: ProcessOptions) -> bool:
+    """And no other kind of grammar."""
+    return bool(options.lm.last("-w", "-wlist")) and not options.lm.last("-gram", "-gramlist", "-dfa")
+
+
 def _values_of(given: Given, conversions: dict[str, _Conversion]) -> _Values:
     if given.name in _SAME_VALUE:
         values: _Values = {_SAME_VALUE[given.name]: given.values[0]}
@@ -157,7 +162,7 @@ def build_options(options: ProcessOptions, is_batch: bool) -> BuildOptions:
         wants_rivals = search.last("-lattice", "-graphout", "-confnet") or search.text("-output", "1") != "1"
         values |= _GRAMMAR_BASE | _beams(_RIVALS_BEAM_NATS if wants_rivals else _BEAM_NATS)
         values["parallel"] = search.switch("-multigramout", "-nomultigramout")
-        if options.lm.last("-w", "-wlist") and not options.lm.last("-gram", "-gramlist", "-dfa"):
+        if has_word_lists(options):
             values |= _WORD_LIST_BASE
     if options.am.switch("-cmnnoupdate", "-cmnupdate"):
         values["memory_ms"] = 0

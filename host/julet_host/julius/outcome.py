@@ -15,9 +15,10 @@ from julet_host.julius.build_options import NATS_PER_LOG10
 from julet_host.julius.process import Process
 from julet_host.listener import Listener
 from julet_host.model.lexicon import Pronunciation
-from julet_host.train.alignment.viterbi import Segment, align
+from julet_host.train.alignment.viterbi import Alignment, Segment, align
 
 _ALIGNMENTS = {"-walign": "word", "-palign": "phoneme", "-salign": "state"}
+_CLOSE_LOG10 = 30
 _DIGITAL_SILENCE_DB = -90
 _GMM_CONFIDENCE_SCALE = 0.05  # Julius's smoothing of scores
 
@@ -106,13 +107,13 @@ class Interpreter:
         outcome = Outcome(process, self._failure(result, duration_ms, sound_class), sound_class=sound_class)
         if outcome.failure:
             return outcome
-        sentences = [sentence for each in results for sentence in each.nbest[: process.sentence_count]]
-        sentences.sort(key=lambda sentence: -sentence.score)
-        outcome.hypotheses = [self._aligned(self.hypothesis(sentence)) for sentence in sentences]
-        first_pass = sentences[0]  # a grammar needs no second pass
+        hypotheses = [hypothesis for each in results for hypothesis in self._best(each.nbest)]
+        hypotheses.sort(key=lambda hypothesis: -hypothesis.score)
+        outcome.hypotheses = list(map(self._aligned, hypotheses))
+        outcome.first_pass = hypotheses[0]  # a grammar needs no second pass
         if process.has_ngram:
             first_pass = self._listener.recognizer.searches[0].first_pass(result.path[-1].end_frame)
-        outcome.first_pass = self.hypothesis(first_pass)
+            outcome.first_pass = self.hypothesis(first_pass)
         if process.wants_graph:
             outcome.graph = self._graph(result)
         if process.wants_confusions:
@@ -126,6 +127,27 @@ class Interpreter:
         grammar_id = None if self._process.has_ngram or sentence.grammar is None else int(sentence.grammar)
         score = _log10(sentence.score) + frames * self._frame_score
         return Hypothesis(self._entries(sentence.path, is_whole), score, _log10(sentence.language_score), grammar_id)
+
+    def _best(self, sentences: list[Sentence]) -> list[Hypothesis]:
+        """The image's Gaussians are quantised, which can swap close words. The model's own then decide."""
+        count = self._process.sentence_count
+        if not self._process.rescores:
+            return list(map(self.hypothesis, sentences[:count]))
+        found = list(map(self.hypothesis, sentences))
+        close = found[:count] + [each for each in found[count:] if each.score > found[0].score - _CLOSE_LOG10]
+        return sorted(map(self._rescored, close), key=lambda hypothesis: -hypothesis.score)[:count]
+
+    def _rescored(self, hypothesis: Hypothesis) -> Hypothesis:
+        try:
+            alignment = self._align(hypothesis, pauses=False)
+        except InputError:
+            return hypothesis
+        return replace(hypothesis, score=alignment.score / NATS_PER_LOG10 + hypothesis.language_score)
+
+    def _align(self, hypothesis: Hypothesis, pauses: bool) -> Alignment:
+        model = self._process.model
+        words = [[Pronunciation(entry.phones or (model.silences.start,))] for entry in hypothesis.entries]
+        return align(model, np.array(list(self._listener.features.values())), words, pauses)
 
     def _entries(self, path: list[Word], is_whole: bool) -> list[Entry]:
         """The decoder's own silences become an N-gram's <s> and </s>, or a part of the first and last word."""
@@ -172,9 +194,8 @@ class Interpreter:
         if not levels:
             return hypothesis
         model, features, entries = self._process.model, self._listener.features, hypothesis.entries
-        words = [[Pronunciation(entry.phones or (model.silences.start,))] for entry in entries]
         try:
-            alignment = align(model, np.array(list(features.values())), words, pauses=True)
+            alignment = self._align(hypothesis, pauses=True)
         except InputError as error:
             warn(f"no alignment: {error}")
             return hypothesis

@@ -13,7 +13,13 @@ from julet_host.formats.acoustic import read_acoustic_model
 from julet_host.formats.atomic import write_file
 from julet_host.formats.julius_grammar import SHORT_PAUSE
 from julet_host.formats.text import read_bytes
-from julet_host.julius.build_options import PRUNING_METHODS, build_options, has_ngram, with_language_defaults
+from julet_host.julius.build_options import (
+    PRUNING_METHODS,
+    build_options,
+    has_ngram,
+    has_word_lists,
+    with_language_defaults,
+)
 from julet_host.julius.config import ProcessOptions
 from julet_host.julius.dictionaries import DictionaryReader, ngram_dictionary
 from julet_host.julius.grammar_set import LoadedGrammar, grammars_of
@@ -28,6 +34,7 @@ MAX_GRAMMARS = 250
 MAX_SENTENCES = 1000
 
 _GRAPH_SENTENCES = 30
+_RESCORED_WORDS = 4
 _FRAME_MS = 10
 _SHAPING = ("-v", "-silhead", "-siltail")  # they change an image without being among its build's options
 
@@ -41,6 +48,9 @@ class Process:
         self.number, self.name = search.id, search.name
         self.is_active = not search.last("-inactive")
         self.has_ngram = has_ngram(options)
+        # The aligner scores a word list's best words again, unless a plug-in or -tmix has a say in the scores.
+        is_exact = options.am.text("-gprune", "none") in PRUNING_METHODS and not options.am.last("-tmix")
+        self.rescores = has_word_lists(options) and is_exact
         self.sentence_count = search.number("-output", 1, 1, MAX_SENTENCES)
         self.wants_graph = search.switch("-lattice", "-nolattice") or bool(search.last("-graphout"))
         self.wants_confusions = search.switch("-confnet", "-noconfnet")
@@ -149,7 +159,7 @@ class Process:
 
     def _open(self, takes_features: bool) -> Listener:
         search, am = self.options.search, self.options.am
-        found = max(search.number("-n", 1, 1, MAX_SENTENCES), self.sentence_count)
+        found = max(search.number("-n", 1, 1, MAX_SENTENCES), self.sentence_count, _RESCORED_WORDS * self.rescores)
         plugins = replace(self.plugins, audio_filters=[])  # the engine filters audio once for all
         if (method := am.last("-gprune")) and method.values[0] not in PRUNING_METHODS:
             plugins.gaussians = load_plugin("gaussians", method.values[0])
