@@ -4,7 +4,7 @@ import numpy as np
 
 from julet_host.compile.scorer.mixture_set import Gatherer, SharedCodebook
 from julet_host.compile.scorer.selection import monophone_codebook
-from julet_host.image.writer import Arena, Part
+from julet_host.image.writer import Part
 from julet_host.model.acoustic import AcousticModel
 
 _GAUSSIANS = 96  # in all streams together
@@ -35,5 +35,4 @@ class GarbageModel:
             "states": self._shared.state_count,
             "weights": np.rint(nats * _WEIGHT_STEPS_PER_NAT).clip(0, 255).astype(np.uint8),
             "exponents": np.rint(self._exponents * 256).astype(np.uint16),
-            "sums": Arena(2 * self._shared.state_count),
         }

@@ -72,7 +72,7 @@ def _neighbours(kin: list[_Family], small: list[SharedCodebook], count: int) -> 
     return neighbours_part(lists, count)
 
 
-def _scorer_part(kin: list[_Family], streams: int, preselects: int, settings: AcousticSettings) -> Part:
+def _scorer_part(kin: list[_Family], preselects: int, settings: AcousticSettings) -> Part:
     firsts = np.cumsum([0, *(len(family.monophones) for family in kin)])
     state_group = [first + groups for first, family in zip(firsts, kin, strict=False) for groups in family.groups]
     groups = int(firsts[-1])
@@ -85,10 +85,6 @@ def _scorer_part(kin: list[_Family], streams: int, preselects: int, settings: Ac
         "backoff_cost": to_cost(settings.gms_backoff),
         "groups": groups,
         "state_group": np.concatenate(state_group).astype(np.uint16),
-        "group_chain": Arena(2 * groups),
-        "group_costs": Arena(2 * groups),
-        "nearest": Arena(groups * streams),
-        "best_costs": Arena(2 * selected),
     }
 
 
@@ -128,7 +124,7 @@ def _compile_states(
         "garbage_model": tables.mixtures_part([garbage.codebook], 4, 1, 0),
         "garbage": garbage.part(),
         "mixtures": tables.mixtures_part(codebooks, settings.weight_bits, settings.top, settings.top_beam),
-        "scorer": _scorer_part(kin, len(model.streams), preselects * (2 if settings.gms == "all" else 1), settings),
+        "scorer": _scorer_part(kin, preselects * (2 if settings.gms == "all" else 1), settings),
     }
     if preselects:
         top, beam = _GIVEN_PRESELECTION if settings.gms_model else (_PRESELECTION_TOP, settings.top_beam)

@@ -132,9 +132,6 @@ class GaussianTables:
             "exponent_costs": exponent_costs.clip(0, 0xFFFF).astype(np.uint16) if has_exponents else b"",
             "top_size": top_size,
             "top_beam": cost_gap(top_beam),
-            "top": Arena(4 * streams * top_size),
-            "picks": Arena(4 * streams * top_size),
-            "stream_picks": Arena(2 * streams),
         }
 
 
