@@ -31,7 +31,7 @@ def test_the_help_of_build_fits_a_screen(help_of, line):
 def test_the_long_help_gives_every_flag_its_default(help_of):
     text = " ".join(help_of("build --help-all").split())
     assert text.count("(default: ") == len(BuildOptions.declared())
-    assert re.search(r"--word-penalty NATS cost of each word \(default: [\d.]+; for dictation [\d.]+\)", text)
+    assert re.search(r"--pause-penalty NATS [a-z ]+ \(default: [\d.]+; for dictation [\d.]+\)", text)
 
 
 def test_every_command_is_listed_once_with_the_everyday_ones_first(help_of):

@@ -13,6 +13,7 @@ import pytest
 
 from julet_host import cli
 from julet_host.julius.jconf import parse_options
+from julet_host.model import english
 from tests.boards.rigs import need_emulator
 from tests.docs import manual
 from tests.docs.stock import stock
@@ -43,6 +44,9 @@ def run_line(line, monkeypatch):
         _, args = cli.parse(words)
         if words[0] == "julius":
             parse_options(args.options)
+        return
+    if words[0] == "train":  # it takes PyTorch, many speakers and hours, so julet's own weights stand in
+        shutil.copy(english.weights_path("small"), cli.parse(words)[1].output)
         return
     with ExitStack() as stack:
         patch = stack.enter_context(monkeypatch.context())
