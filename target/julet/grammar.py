@@ -2,7 +2,7 @@
 
 from julet.backend import kernels
 from julet.labels import Labels
-from julet.rejection import STRETCH_ALLOWANCE
+from julet.rejection import Rater
 from julet.tables import u16, u32
 
 TYPE_CHECKING = False
@@ -17,14 +17,15 @@ _NBEST_POOLS = 4
 _NBEST_BEAMS = 3
 _MOST_TOKENS = 0x7FFF
 _MOST_LINKS = 0xFFFF
+_UNRIVALLED = 255  # the lead of a word that ends with the audio
 
 
-def _enlarge(pool: "Any", tables: tuple, most: int) -> int:
+def _enlarge(pool: "Any", tables: str, most: int) -> int:
     """Give a pool larger tables, outside the arena, if its indices allow. Returns how many times as large."""
     if pool.capacity * _NBEST_POOLS > most:
         return 1
     pool.capacity *= _NBEST_POOLS
-    for name in tables:
+    for name in tables.split():
         setattr(pool, name, bytearray(_NBEST_POOLS * len(getattr(pool, name))))
     return _NBEST_POOLS
 
@@ -46,16 +47,26 @@ class Search:
     def __init__(self, image: "Image", backend: str, prefix: str, acoustics: "Any", nbest: int) -> None:
         self.kernel = kernel = image.bind(prefix + "search", kernels("grammar_search", backend).GrammarSearch())
         kernel.tokens = self._tokens = open_tokens(image, backend, prefix, acoustics.scorer.requests)
-        kernel.history = self._history = image.bind(prefix + "history", kernels("history", backend).History())
-        self._history.tokens = self._tokens
+        kernel.history = self._history = history = image.bind(prefix + "history", kernels("history", backend).History())
+        labels = image.fields(prefix + "labels")
+        history.tokens, history.text_starts, history.texts = self._tokens, labels["starts"], labels["text"]
+        history.text_count = len(labels["starts"]) // 4 - 1
+        kernel.trace = trace = image.bind(prefix + "trace", kernels("trace", backend).Trace())
+        trace.stride, trace.requests = self._tokens.stride, self._tokens.requests
+        self.rater = Rater(image, backend, trace, history.filler)
+        self._open_ended = None
+        if kernel.open_ends:
+            from julet import open_ended
+
+            self._open_ended = open_ended
         kernel.separates_sentences = kernel.has_lists = 0
         if nbest > 1:
             self._make_room_for_rivals()
-        kernel.allowance = STRETCH_ALLOWANCE * self._tokens.stride
         kernel.history_full = 0
+        kernel.passing_state = len(trace.requests.listed) - 1
         kernel.begin()
         self._nbest = nbest
-        self._labels = Labels(image.fields(prefix + "labels"))
+        self._labels = Labels(labels)
         self.grammars = self._labels.grammars
 
     def _make_room_for_rivals(self) -> None:
@@ -63,10 +74,10 @@ class Search:
         kernel.separates_sentences = 1
         kernel.word_beam *= _NBEST_BEAMS
         tokens.beam *= _NBEST_BEAMS
-        tokens.max_active *= _enlarge(tokens, ("nodes", "contexts", "costs", "links", "table"), _MOST_TOKENS)
+        tokens.max_active *= _enlarge(tokens, "nodes contexts costs links table", _MOST_TOKENS)
         tokens.table_mask = len(tokens.table) // 2 - 1
         tokens.requests.states = bytearray(len(tokens.requests.costs))
-        _enlarge(self._history, ("previous", "labels", "end_frames", "costs", "garbage_costs", "moved_to"), _MOST_LINKS)
+        _enlarge(self._history, "previous labels end_frames costs garbage_costs steps leads moved_to", _MOST_LINKS)
 
     def enable(self, grammar: str, enabled: bool) -> None:
         self.kernel.disabled[self.grammars.index(grammar)] = int(not enabled)
@@ -74,36 +85,47 @@ class Search:
     def is_enabled(self, grammar: str) -> bool:
         return not self.kernel.disabled[self.grammars.index(grammar)]
 
-    def _sentence(self, link: int, last: tuple | None) -> "Sentence":
-        """The path back from `link`. `last` is a further word's label, end frame, cost and garbage cost."""
+    def _sentence(self, link: int, last: tuple | None, shortfall: int = 0) -> "Sentence":
+        """The path back from `link`. `last` is a further word's label, end frame, cost, garbage cost, step and lead."""
         history = self._history
         ends = [last] if last else []
         while link:
             tables = history.labels, history.end_frames, history.costs, history.garbage_costs
-            ends.append(tuple([u32(table, link) for table in tables]))
+            ends.append(tuple([u32(table, link) for table in tables] + [u16(history.steps, link), history.leads[link]]))
             link = u16(history.previous, link)
+        ends.reverse()
+        if self._open_ended:
+            ends = self._open_ended.join_pieces(ends, self._labels, history.text_count)
         spans = []
         frame, cost, garbage_cost = u32(history.end_frames, 0), 0, 0
-        while ends:
-            label, end_frame, end_cost, end_garbage_cost = ends.pop()
+        for label, end_frame, end_cost, end_garbage_cost, _, _ in ends:
             spans.append((label, frame, end_frame, cost - end_cost, garbage_cost - end_garbage_cost))
             frame, cost, garbage_cost = end_frame, end_cost, end_garbage_cost
-        return self._labels.sentence(spans, -cost)
+        sentence = self._labels.sentence(spans, -cost)
+        if self._open_ended:
+            self._open_ended.set_aside(sentence)
+        self.rater.rate(sentence, ends, shortfall)
+        return sentence
 
     def partial(self) -> "Sentence":
         """The words that the best path has finished."""
         tokens = self._tokens
         return self._sentence(u16(tokens.links, tokens.best_slot(tokens.best)) if tokens.count else 0, None)
 
-    def is_in_sentence(self) -> bool:
-        """Whether the best path has begun a sentence and not finished it."""
-        tokens, history = self._tokens, self._history
+    def unfinished(self) -> "Sentence | None":
+        """After `finish`: the best path with the pause that it is in, if it has begun a sentence and not ended it."""
+        tokens = self._tokens
         if not tokens.count or tokens.best == tokens.closing:
-            return False
-        link = u16(tokens.links, tokens.best_slot(tokens.best))
-        if link and u32(history.labels, link) & 1:
-            link = u16(history.previous, link)
-        return link != 0 or not u32(tokens.network.node_label, u32(tokens.nodes, tokens.best)) & 1
+            return None
+        label = self._last_label(tokens.best)
+        last = self._ending(label, 0) if label & 1 else None
+        sentence = self._sentence(u16(tokens.links, tokens.best_slot(tokens.best)), last)
+        return sentence if sentence.words or not last else None
+
+    def _ending(self, label: int, cost: int) -> tuple:
+        kernel = self.kernel
+        garbage_cost = self._garbage_cost - kernel.garbage_before
+        return label, self._end_frame, self._tokens.total + cost, garbage_cost, kernel.steps, _UNRIVALLED
 
     def _last_label(self, token: int) -> int:
         return u32(self._tokens.network.node_label, u32(self._tokens.nodes, token))
@@ -111,12 +133,13 @@ class Search:
     def finish(self, end_frame: int, garbage_cost: int) -> list:
         """The best whole sentences, best first. There are none if no path has reached the end of one."""
         kernel, tokens = self.kernel, self._tokens
+        self._end_frame, self._garbage_cost = end_frame, garbage_cost
         sentences: list = []
         token = kernel.next_final(-1)
         while token >= 0 and len(sentences) < self._nbest:
-            last = self._last_label(token), end_frame, tokens.total + kernel.final_cost(token), garbage_cost
-            sentence = self._sentence(u16(tokens.links, 4 * token + 3), last)
-            sentence.shortfall, sentence.worst_stretch = kernel.final_cost(token), kernel.worst_stretch
+            shortfall = kernel.final_cost(token)
+            last = self._ending(self._last_label(token), shortfall)
+            sentence = self._sentence(u16(tokens.links, 4 * token + 3), last, shortfall)
             if not any([sentence.text == other.text and sentence.grammar == other.grammar for other in sentences]):
                 sentences.append(sentence)
             token = kernel.next_final(token)

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
 SEPARATOR = "\x1f"
+BELONGS = "?"  # an edit that only says that a later word of the same name fills the slot
 _FIXED_FIELDS = 6  # text, silent, cost, grammar, category, phones; slot edits follow in pairs
 
 
@@ -41,11 +42,14 @@ class Labels:
             word.language_score = -int(fields[2] or 0)
             word.category, word.phones = fields[4], fields[5]
             path.append(word)
+            if len(fields) > _FIXED_FIELDS:
+                word.slot = fields[_FIXED_FIELDS]
             if not label & 1:
                 grammar = self.grammars[int(fields[3] or 0)]
             for at in range(_FIXED_FIELDS, len(fields), 2):
                 slot, edit = fields[at], fields[at + 1]
-                slots[slot] = (slots.get(slot, "") if edit[0] == "+" else "") + edit[1:]
+                if edit != BELONGS:
+                    slots[slot] = (slots.get(slot, "") if edit[0] == "+" else "") + edit[1:]
         sentence = Sentence(path, score, slots, grammar)
         if "\x1d" in "".join(slots.values()):  # a name with several values
             from julet.alternatives import settle

@@ -3,8 +3,8 @@
 from julet.backend import FASTEST
 from julet.image import Image
 from julet.pipeline import Pipeline
-from julet.rejection import Judge, rate_sentence, rate_words
-from julet.result import Result
+from julet.rejection import Judge, least_chance
+from julet.result import Result, seconds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +41,9 @@ class Recognizer:
             self._pipeline = pipeline = Pipeline(image, backend, nbest, open_front)
             self.searches, self.classifier = pipeline.searches, pipeline.acoustics.classifier
             self._judge = Judge(image.fields("judge"), self.classifier)
+            self._results: list = []
+            last = self.searches[-1]
+            self.wake = last.guard(pipeline, self._judge, self._results) if hasattr(last, "guard") else None
         except (AttributeError, KeyError) as error:
             raise image.lacks(error)
         self.reject = reject
@@ -48,30 +51,34 @@ class Recognizer:
         self.front = self._pipeline.front
         self.front.split = int(split)
         self.sample_rate = self.front.sample_rate
-        self._results: list = []
-        self._view: memoryview | None = None
-        self._view_item_bytes = 0
+        self._measured = [None, 0, None, 0]
+        for search in self.searches:
+            if not search.rates_itself:
+                search.rater.front = self.front
         self.reset()
 
     @property
     def reject(self) -> bool:
-        return self._pipeline.garbage.state_penalty != _PROHIBITIVE
+        return self._rejects
 
     @reject.setter
     def reject(self, value: bool) -> None:
-        # Passing over all of an utterance as other sound would leave no sentence to give.
-        self._pipeline.garbage.state_penalty = self._pipeline.acoustics.other_sound_penalty if value else _PROHIBITIVE
+        self._rejects = bool(value)
+        # Passing over all of an utterance as other sound would leave no sentence to give. But <GARBAGE> is that state.
+        passes = value or any([getattr(search.kernel, "open_ends", 0) for search in self.searches])
+        penalty = self._pipeline.acoustics.other_sound_penalty + self._judge.further_penalty
+        self._pipeline.garbage.state_penalty = penalty if passes else _PROHIBITIVE
 
     @property
     def sensitivity(self) -> float:
         """From 0 to 1. A sentence is accepted when its confidence is at least 1 minus this."""
-        return self._judge.sensitivity
+        return (1000 - self._judge.least_chance) / 1000
 
     @sensitivity.setter
     def sensitivity(self, value: float) -> None:
         if not 0 <= value <= 1:
             raise ValueError("sensitivity is from 0 to 1")
-        self._judge.sensitivity = value
+        self._judge.least_chance = least_chance(value)
 
     @property
     def grammars(self) -> list:
@@ -116,6 +123,8 @@ class Recognizer:
         self._results.clear()
         self._pipeline.frames = 0
         self._overlong = False
+        if self.wake:
+            self.wake.reset()
 
     def save_mean(self) -> bytes:
         """What accepted utterances have taught about the speaker and microphone, to keep over a restart."""
@@ -131,9 +140,12 @@ class Recognizer:
     def feed(self, block: "Any") -> Result | None:
         """Take any number of samples. Returns a result once an utterance has ended; `poll` has any further ones."""
         item_bytes = getattr(block, "itemsize", 0) or self._item_bytes(block)
-        if item_bytes > 2 or len(block) * item_bytes & 1:
-            raise ValueError("a block must hold whole 16-bit samples")
-        self._decode(block, len(block) * item_bytes >> 1)
+        size = len(block) * item_bytes
+        if item_bytes > 2 or size & 1 or size != getattr(block, "nbytes", size):
+            raise ValueError("a block must hold whole 16-bit samples, of one channel")
+        if self.wake:
+            self.wake.count(size >> 1)
+        self._decode(block, size >> 1)
         return self._results.pop(0) if self._results and not self._overlong else None
 
     def _decode(self, block: "Any", end: int) -> None:
@@ -142,17 +154,21 @@ class Recognizer:
             at = self._pipeline.run(block, at, end)
             if at < 0:
                 return
-            self._results.append(self._conclude())
+            result = self._conclude()
+            # In a stream, a wake phrase has had its result already.
+            if not (self.wake and end and self.front.split and result.rejected == "silence"):
+                self._results.append(result)
             self._pipeline.frames = 0
             self._overlong = bool(self.front.cut) and not self.front.split
 
     def _item_bytes(self, block: "Any") -> int:
-        """MicroPython has no `itemsize`. Measuring a memoryview allocates, so one that is fed again is remembered."""
-        if not isinstance(block, memoryview):
-            return 1 if isinstance(block, _BYTE_BUFFERS) else 2
-        if block is not self._view:
-            self._view, self._view_item_bytes = block, len(bytes(block[:1]))
-        return self._view_item_bytes
+        """MicroPython has no `itemsize`. Measuring allocates, so the last two blocks are remembered."""
+        if isinstance(block, _BYTE_BUFFERS):
+            return 1
+        known = self._measured
+        if block is not known[0] and block is not known[2]:
+            known[:] = [block, len(bytes(memoryview(block)[:1]))] + known[:2]
+        return known[1 if block is known[0] else 3]
 
     def poll(self) -> Result | None:
         """The next result that is waiting, if one block held the end of more than one utterance."""
@@ -166,62 +182,66 @@ class Recognizer:
         while self._overlong and self.front.pull():
             pass
         self._overlong = False
+        if self.wake:
+            self.wake.restart_clock()
         if waiting and len(self._results) > waiting and self._results[-1].rejected == "silence":
             self._results.pop()
         return self._results.pop(0)
 
     def partial(self) -> "Sentence | None":
-        """The words so far, or None between utterances."""
-        return self._timed(self.searches[0].partial(), self.searches[0]) if self._pipeline.frames else None
+        """The words so far, or None between utterances and while waiting for a wake phrase."""
+        if not self._pipeline.frames or not self.searches or (self.wake and not self.wake.is_listening):
+            return None
+        for search in self.searches:
+            if any([search.is_enabled(name) for name in search.grammars]):
+                break
+        return self._timed(search.partial())
 
-    def _seconds(self, frame: int) -> float:
-        return frame * self.front.shift_samples * 1000 // self.sample_rate / 1000
-
-    def _timed(self, sentence: "Sentence", search: "Any") -> "Sentence":
+    def _timed(self, sentence: "Sentence") -> "Sentence":
         for word in sentence.path:
-            word.start, word.end = self._seconds(word.first_frame), self._seconds(word.end_frame)
-        if not search.rates_itself:
-            rate_words(sentence)
+            word.set_times(self.front)
+        sentence.spans = {slot: [word.start, word.end] for slot, word in sentence.spans.items()}
         return sentence
 
     def _conclude(self) -> Result:
+        result = self.wake.conclude(self._best_result) if self.wake else self._best_result()
+        front, pipeline = self.front, self._pipeline
+        for each in [result] + result.others:
+            if pipeline.frames:
+                each.start, each.end = seconds(pipeline.first_frame, front), seconds(pipeline.end_frame, front)
+            each.level_db, each.clipped_samples, each.cut = front.level_db, front.clipped_samples, bool(front.cut)
+        if not result.rejected:
+            front.learn()
+        return result
+
+    def _best_result(self) -> Result:
         results = [self._result_of(search) for search in self.searches]
-        accepted = [result for result in results if not result.rejected]
         # Dictation accepts anything, so a grammar that accepts goes first.
         best = max(
-            accepted or results,
+            [result for result in results if not result.rejected] or results,
             key=lambda result: result.confidence - self.searches[results.index(result)].rates_itself,
         )
         best.others = [result for result in results if result is not best]
-        if accepted:
-            self.front.learn()
         return best
 
-    def _objection(self, search: "Any", sentences: list) -> str | None:
-        reason = self._judge.objection_to_sound(self.front) if self.reject else None
-        if reason:
-            return reason
-        if search.rates_itself:
-            return None if sentences else "no words"
-        if self.reject:
-            return self._judge.objection_to_sentence(sentences[0] if sentences else None, search.is_in_sentence())
-        return None if sentences else "incomplete"
-
     def _result_of(self, search: "Any") -> Result:
-        front, pipeline = self.front, self._pipeline
+        pipeline = self._pipeline
         sentences = search.finish(pipeline.end_frame, pipeline.garbage.total) if pipeline.frames else []
-        if not front.speech_frames and (self.reject or not sentences):
+        if not self.front.speech_frames and (self._rejects or not sentences):
             result = Result([])
             result.rejected = "silence"
         else:
-            for sentence in sentences:
-                self._timed(sentence, search)
-                if not search.rates_itself:
-                    rate_sentence(sentence, front)
-            result = Result(sentences)
-            result.rejected = self._objection(search, sentences)
+            result = Result([self._timed(sentence) for sentence in sentences])
+            self._review(result, search)
         if pipeline.frames:
             search.annotate(result)
-            result.start, result.end = self._seconds(pipeline.first_frame), self._seconds(pipeline.end_frame)
-        result.level_db, result.clipped_samples, result.cut = front.level_db, front.clipped_samples, bool(front.cut)
         return result
+
+    def _review(self, result: Result, search: "Any") -> None:
+        result.rejected = self._judge.objection_to_sound(self.front) if self._rejects else None
+        if result.rejected:
+            return
+        if self._rejects and not search.rates_itself:
+            self._judge.review(result, search)
+        elif not result.nbest:
+            result.rejected = "no words" if search.rates_itself else "incomplete"

@@ -1,61 +1,90 @@
-"""How sure a result is, and whether it is a command at all. All in integers, so that every board agrees.
+"""How sure a result is, and whether it is a command at all. The kernels `evidence` and `experts` do the sums."""
 
-Confidence comes from the margin: by how much a frame of the sentence beats the garbage model. Margins are costs,
-64 to the nat. docs/design.md says how these constants were chosen.
-"""
-
+from julet.backend import kernels
 from julet.labels import SEPARATOR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from julet.result import Sentence
+    from julet.image import Image
+    from julet.result import Result, Sentence
 
-STRETCH_ALLOWANCE = 192  # how much more than the garbage model a frame may cost before a poor stretch grows
-_EVEN_WORD_MARGIN = -96  # confidence is a half at these margins
-_EVEN_SENTENCE_MARGIN = -144
-_MARGIN_SCALE = 64  # and three quarters this far above them
-_INCOMPLETE_SHORTFALL = 1920
+# As in the kernels.
+_FILLER, _PAUSE, _SLOT_WORD, _OTHER_WORD, _OPEN_END = -2, -1, 0, 1, 2
+_CERTAIN = 1 << 14
+_NO_LEAD = 128
+_NEAR_FRAMES = 48
+_AS_LOUD = 64
 
-
-def _margin(words: list) -> int:
-    gain = sum([word.score - word.language_score - word.garbage_score for word in words])
-    return gain // max(words[-1].end_frame - words[0].first_frame, 1)
-
-
-def _confidence(lead: int) -> float:
-    return (500 + 500 * lead // (abs(lead) + _MARGIN_SCALE)) / 1000
+_IMPLAUSIBLE_ODDS = 50  # against a sentence as a whole, beyond which it was talk and no slot is worth asking for
+_SYLLABLE_FRAMES = 12  # where a sentence fills no slot, every word that lasts this long matters as if it did
 
 
-def _doubt(sentence: "Sentence", front: "Any") -> int:
-    """What else speaks against a sentence."""
-    doubt = min(sentence.shortfall // 40, 128)  # an unfinished sentence fits better
-    doubt += 1280 // max(front.speech_frames, 1)  # so little speech may fit by chance
-    stretch_doubt = min(sentence.worst_stretch // 50, 192)  # part of the audio fits nothing in the grammar
-    if front.speech_frames == front.frames:  # the front end does not tell speech from silence
-        return doubt + stretch_doubt
-    path, words, loudest = sentence.path, sentence.words, front.loudest
-    unexplained = front.speech_frames - sum([word.end_frame - word.first_frame for word in words])
-    inside = loudest(words[0].first_frame, words[-1].end_frame)
-    outside = max(loudest(path[0].first_frame, words[0].first_frame), loudest(words[-1].end_frame, path[-1].end_frame))
-    if unexplained > 60 and 16 * outside < 7 * inside:
-        return doubt + 80  # the other speech is 7 dB quieter, so it is talk in the background
-    if 4 * outside > 3 * inside:
-        doubt += 64
-    return doubt + stretch_doubt + min(max(unexplained - 20, 0) * 5 // 2, 128)
+def open_experts(image: "Image", backend: str) -> "Any":
+    experts = kernels("experts", backend).Experts()
+    if "experts" in image.parts():
+        return image.bind("experts", experts)
+    from julet import first_release
+
+    return first_release.fill(experts)
 
 
-def rate_words(sentence: "Sentence") -> None:
-    for word in sentence.path:
-        word.confidence = _confidence(_margin([word]) - _EVEN_WORD_MARGIN)
+def least_chance(sensitivity: float) -> int:
+    """The confidence that is accepted, in thousandths."""
+    return round(1000 * (1 - sensitivity))
 
 
-def rate_sentence(sentence: "Sentence", front: "Any") -> None:
-    path, words = sentence.path, sentence.words
-    if words:
-        margin = _margin(path[path.index(words[0]) : path.index(words[-1]) + 1])
-        sentence.confidence = _confidence(margin - _doubt(sentence, front) - _EVEN_SENTENCE_MARGIN)
+class Rater:
+    """Gives a grammar's sentence, and each of its words, the chance that it was said."""
+
+    front: "Any"
+
+    def __init__(self, image: "Image", backend: str, trace: "Any", filler_label: int) -> None:
+        self._filler_label = filler_label
+        self.evidence = evidence = kernels("evidence", backend).Evidence()
+        evidence.trace = trace
+        evidence.experts = trace.experts = open_experts(image, backend)
+
+    def rate(self, sentence: "Sentence", ends: list, shortfall: int) -> None:
+        """`ends` start with a word's label and end with its step and lead. `shortfall` is behind the best path."""
+        evidence, path = self.evidence, sentence.path
+        evidence.begin()
+        spoken, step, chance = [], 0, _CERTAIN
+        for word, end in zip(path, ends):
+            matters = word.slot if sentence.slots else word.end_frame - word.first_frame >= _SYLLABLE_FRAMES
+            role = _SLOT_WORD if matters else _OTHER_WORD
+            if word.confidence is not None:
+                role, chance = _OPEN_END, chance * int(word.confidence)
+            elif word.silent:
+                role, word.confidence = _FILLER if end[0] == self._filler_label else _PAUSE, 1.0
+            facts = role, step, end[-2], word.garbage_score + word.language_score - word.score
+            evidence.count(*facts)
+            if not word.silent:
+                spoken.append((word, facts + (end[-1] - _NO_LEAD,)))
+            step = end[-2]
+        for word, facts in spoken:
+            if word.confidence is None:
+                word_chance = evidence.rate_word(*facts)
+                word.confidence = 1000 * word_chance // _CERTAIN / 1000
+                chance = chance * word_chance // _CERTAIN
+        if spoken:
+            loudnesses = self._loudnesses(
+                path[0].first_frame, spoken[0][0].first_frame, spoken[-1][0].end_frame, path[-1].end_frame
+            )
+            of_whole = evidence.rate_sentence(shortfall, *loudnesses)
+            sentence.confidence = 1000 * (chance * of_whole // _CERTAIN) // _CERTAIN / 1000
+            sentence.is_plausible = of_whole > _CERTAIN // _IMPLAUSIBLE_ODDS
+
+    def _loudnesses(self, opening: int, first: int, end: int, closing: int) -> list:
+        """Of the speech just before the words, just after them, and anywhere outside them."""
+        if not hasattr(self.front, "loudest"):
+            return [_AS_LOUD] * 3
+        loudest = self.front.loudest
+        peaks = loudest(max(opening, first - _NEAR_FRAMES), first), loudest(end, min(closing, end + _NEAR_FRAMES))
+        inside = loudest(first, end) + 1
+        outside = max(loudest(opening, first), loudest(end, closing))
+        return [min(_AS_LOUD * peak // inside, _AS_LOUD) for peak in peaks + (outside,)]
 
 
 class Judge:
@@ -64,7 +93,8 @@ class Judge:
     def __init__(self, limits: dict, classifier: "Any") -> None:
         self._limits = limits
         self._classifier = classifier
-        self.sensitivity = limits["sensitivity_percent"] / 100
+        self.further_penalty = limits["further_penalty"]
+        self.least_chance = 1000 - 10 * limits["sensitivity_percent"]
 
     def objection_to_sound(self, front: "Any") -> str | None:
         """The reason to reject an utterance whatever its words, if there is one."""
@@ -81,10 +111,26 @@ class Judge:
                 return "sounds like " + unwanted
         return None
 
-    def objection_to_sentence(self, sentence: "Sentence | None", is_in_sentence: bool) -> str | None:
-        if sentence and not sentence.words:
-            return "no words"
-        if sentence and round(1000 * sentence.confidence) >= round(1000 * (1 - self.sensitivity)):
-            return None
-        trails = not sentence or sentence.shortfall > _INCOMPLETE_SHORTFALL
-        return "incomplete" if trails and is_in_sentence else "low confidence"
+    def _is_sure(self, heard: "Any") -> bool:
+        return round(1000 * heard.confidence) >= self.least_chance
+
+    def review(self, result: "Result", search: "Any") -> None:
+        """Reject a grammar's sentence unless it is likely enough, and say what was in doubt."""
+        if result.path and not result.words and not result.spans:
+            result.rejected = "no words"
+        elif not result.path or not self._is_sure(result):
+            begun = search.unfinished()
+            result.rejected = "low confidence"
+            if begun and (not begun.words or self._is_sure(begun)):
+                result.rejected = "incomplete"
+                if begun.words and begun.path[-1].silent:
+                    result.doubt = begun.path[-1].category.strip() or None
+            unsure = [word for word in result.path if not self._is_sure(word)]
+            if (
+                not result.doubt
+                and result.nbest
+                and result.nbest[0].is_plausible
+                and len(unsure) < len(result.words) + len(result.spans)
+            ):
+                slots = [word.slot for word in unsure if word.slot]
+                result.doubt = slots[0] if slots and slots.count(slots[0]) == len(slots) else None

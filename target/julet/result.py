@@ -1,10 +1,20 @@
 """What the recogniser heard."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 COST_PER_NAT = 64  # a cost is a negative natural log in this unit, and a score is a negative cost
+
+
+def seconds(frame: int, front: "Any") -> float:
+    return frame * front.shift_samples * 1000 // front.sample_rate / 1000
 
 
 class Word:
     """A word, or a silence or noise between words. Times are seconds of the source."""
+
+    slot: str | None = None  # the first that it fills
 
     def __init__(self, word: str, first_frame: int, end_frame: int, score: int) -> None:
         self.word = word
@@ -19,12 +29,17 @@ class Word:
         self.start = self.end = 0.0
         self.confidence: float | None = None
 
+    def set_times(self, front: "Any") -> None:
+        self.start, self.end = seconds(self.first_frame, front), seconds(self.end_frame, front)
+
     def to_dict(self) -> dict:
         return {"word": self.word, "start": self.start, "end": self.end, "confidence": self.confidence}
 
 
 class Sentence:
     """One reading of an utterance. `path` has the silences too, and `words` has not."""
+
+    is_plausible = False  # as a command, whether or not each word is sure
 
     def __init__(self, path: list, score: int, slots: dict | None = None, grammar: str | None = None) -> None:
         self.path = path
@@ -37,8 +52,7 @@ class Sentence:
         self.alternatives: dict = {}  # all the values of each slot whose name a list has with several
         self.grammar = grammar
         self.confidence = 0.0
-        self.shortfall = 0  # the cost by which it trails the best path, which may be in mid-sentence
-        self.worst_stretch = 0  # the most that the best path lost to the garbage model in one run of frames
+        self.spans: dict = {}  # for each slot that <GARBAGE> fills, the start and end of the speech
 
     def to_dict(self) -> dict:
         return {
@@ -60,9 +74,11 @@ class Result(Sentence):
     def __init__(self, sentences: list) -> None:
         best = sentences[0] if sentences else Sentence([], 0)
         super().__init__(best.path, best.score, best.slots, best.grammar)
+        self.words, self.text, self.spans = best.words, best.text, best.spans
         self.confidence, self.alternatives = best.confidence, best.alternatives
         self.nbest = sentences  # best first
         self.rejected: str | None = None
+        self.doubt: str | None = None  # the slot to ask for again, where the rest of a rejected sentence is sure
         self.start = self.end = 0.0  # of the utterance, with the silence kept around it
         self.level_db = 0  # of the highest peak, from full scale
         self.clipped_samples = 0
@@ -73,9 +89,11 @@ class Result(Sentence):
 
     def to_dict(self) -> dict:
         fields = super().to_dict()
-        for name in ("rejected", "start", "end", "level_db", "clipped_samples", "cut", "overflows"):
+        for name in ("rejected", "doubt", "start", "end", "level_db", "clipped_samples", "cut", "overflows"):
             fields[name] = getattr(self, name)
         fields.update(self.details)
+        if self.spans:
+            fields["spans"] = self.spans
         if len(self.nbest) > 1:
             fields["nbest"] = [sentence.to_dict() for sentence in self.nbest]
         if self.others:

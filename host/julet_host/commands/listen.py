@@ -17,7 +17,7 @@ import numpy as np
 from julet import Recognizer, Result
 from julet.microphone import MAX_GAIN_DB, Microphone
 from julet_host import live
-from julet_host.commands import _results
+from julet_host.commands import _list_options, _results
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError, warn
 from julet_host.formats.atomic import write_file
@@ -44,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--save-segments", type=Path, metavar="FOLDER", help="write each utterance's audio there")
     add("--mean", type=Path, metavar="FILE", help="start from the cepstral mean saved here, and keep it up to date")
     add("--sensitivity", type=within(0.0, 1.0), metavar="0..1", help="a higher one accepts more")
+    _list_options.add_arguments(parser)
     _results.add_arguments(parser, always_splits=True)
     add = parser.add_argument_group("standard input").add_argument
     add("--rate", type=within(2000, 768000), metavar="HZ", help="default: the model's")
@@ -120,6 +121,8 @@ class _Session:
         try:
             for block in blocks:
                 if not button or button.is_down:
+                    if button and not self._has_audio and self._recognizer.wake:
+                        self._recognizer.wake.open()
                     self._has_audio = True
                     if self._segments:
                         self._segments.add(block)
@@ -161,6 +164,8 @@ def run(args: argparse.Namespace) -> int:
     recognizer = open_recognizer(args.image, split=not args.push_to_talk, reject=args.reject, nbest=args.nbest)
     if args.sensitivity is not None:
         recognizer.sensitivity = args.sensitivity
+    for each in _list_options.lists_from(args):
+        each.set_on(recognizer)
     if args.mean and args.mean.exists():
         try:
             recognizer.restore_mean(read_bytes(args.mean))

@@ -4,7 +4,6 @@ julet plot app.jlt clip.wav -o clip.png
 """
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +11,15 @@ import numpy as np
 
 from julet import Result
 from julet_host.commands._destinations import Writes
+from julet_host.commands._figures import new_figure, save_figure
 from julet_host.commands._numbers import within
 from julet_host.errors import InputError
-from julet_host.formats.atomic import replacing
 from julet_host.formats.audio import read_audio
 from julet_host.runtime.decode import open_recognizer, recognize_samples
 from julet_host.train.extract import Features, utterances
 
 MAX_SECONDS = 120
-_FORMATS = ("png", "svg", "pdf")
 _RANGE_DB = 70
-_JAPANESE_FONTS = ("Noto Sans CJK JP", "IPAGothic", "IPAexGothic", "Hiragino Sans", "Yu Gothic", "MS Gothic")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,19 +38,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-reject", dest="reject", action="store_false", help="give the best sentence, however poor the match")
     add("--start", type=within(0.0, 1e6), default=0.0, metavar="S", help="begin this many seconds into the file")
     add("--seconds", type=within(0.1, float(MAX_SECONDS)), metavar="S", help="take only this much of it")
-
-
-def _new_figure(seconds: float) -> Any:
-    try:
-        import matplotlib
-        from matplotlib.figure import Figure
-        from matplotlib.font_manager import fontManager
-    except ImportError as error:
-        raise InputError("plotting needs matplotlib: pip install 'julet[plot]'") from error
-    installed = {font.name for font in fontManager.ttflist}
-    matplotlib.rcParams["font.family"] = ["DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
-    matplotlib.rcParams["text.parse_math"] = False
-    return Figure(figsize=(min(max(10, 2 * seconds), 60), 6), layout="constrained")
 
 
 def _draw_spectrogram(axes: Any, samples: np.ndarray, rate: int, start_s: float) -> None:
@@ -93,16 +77,14 @@ def _draw_result(spectrogram: Any, axes: Any, result: Result, start_s: float) ->
 
 def run(args: argparse.Namespace) -> int:
     output = args.output or Path(args.audio.stem + ".png")
-    kind = output.suffix.lower().removeprefix(".")
-    if kind not in _FORMATS:
-        raise InputError(f"its name must end in one of .{', .'.join(_FORMATS)}", output)
+    figure = new_figure(output)
     recognizer = open_recognizer(args.image, split=args.split, reject=args.reject)
     rate = recognizer.sample_rate
     samples = read_audio(args.audio, rate)[round(args.start * rate) :][: args.seconds and round(args.seconds * rate)]
     if not 0 < len(samples) <= MAX_SECONDS * rate:
         reason = f"there are {len(samples) / rate:.0f} s to draw; choose up to {MAX_SECONDS} with --start and --seconds"
         raise InputError(reason, args.audio)
-    figure = _new_figure(len(samples) / rate)
+    figure.set_figwidth(min(max(10, 2 * len(samples) / rate), 60))
     spectrogram, endpoints, words = figure.subplots(3, sharex=True, height_ratios=[6, 1, 3])
     _draw_spectrogram(spectrogram, samples, rate, args.start)
     pieces = list(utterances(recognizer.front, samples, args.split))
@@ -111,7 +93,5 @@ def run(args: argparse.Namespace) -> int:
         _draw_result(spectrogram, words, result, args.start)
     spectrogram.set_title(args.audio.name)
     words.set(xlim=(args.start, args.start + len(samples) / rate), ylim=(0, 1.2), xlabel="s", ylabel="confidence")
-    with replacing(output) as file:
-        figure.savefig(file, format=kind)
-    print(f"wrote {output}", file=sys.stderr)
+    save_figure(figure, output)
     return 0

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from julet.labels import SEPARATOR
+from julet.labels import BELONGS, SEPARATOR
 from julet_host.errors import InputError
 from julet_host.image.writer import Part
 from julet_host.model.grammar import Label
 from julet_host.model.lexicon import Pronunciation
+
+_FILLER_CATEGORY = " "  # only tells its label from a pause's
 
 
 class LabelTable:
@@ -22,14 +24,21 @@ class LabelTable:
             raise InputError(f"the word or tag {text!r} holds a control character; remove it")
         return 2 * self._records.setdefault(SEPARATOR.join(fields).rstrip(SEPARATOR) + SEPARATOR, len(self._records))
 
-    def word(self, label: Label, pronunciation: Pronunciation, grammar: int, cost: int, silent: bool) -> int:
+    def word(
+        self, label: Label, pronunciation: Pronunciation, grammar: int, cost: int, silent: bool, part_of: str = ""
+    ) -> int:
+        """`part_of` is the slot of a name of several words, whose last makes the edit."""
         text = label.word if pronunciation.output is None else pronunciation.output
         edits = [field for edit in label.edits for field in (edit.slot, ("+" if edit.append else "=") + edit.text)]
+        edits += [part_of, BELONGS] * bool(part_of)
         category = label.category or label.word * self._keep_phones
         return self._add(text, silent, cost, grammar, category, " ".join(pronunciation.phones), *edits)
 
-    def pause(self, phone: str) -> int:
-        return self._add("", True, 0, 0, "", phone) + 1
+    def pause(self, phone: str, awaited_slot: str = "") -> int:
+        return self._add("", True, 0, 0, awaited_slot, phone) + 1
+
+    def filler(self) -> int:
+        return self._add("", True, 0, 0, _FILLER_CATEGORY, "") + 1
 
     def part(self, grammar_names: list[str]) -> Part:
         records = [record.encode()[:-1] for record in self._records]

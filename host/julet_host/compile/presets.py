@@ -33,7 +33,9 @@ _LARGE_VOCABULARY = 10_000
 
 # The network must hear a little past the last word, and tells speech from noise itself.
 _NEURAL_FRONT_END = FrontEndSettings(endpointing="level", trail_ms=450)
-_NEURAL_SEARCH = SearchSettings(beam=120.0, word_beam=100.0, stride=STEP_FRAMES)
+_NEURAL_SEARCH = SearchSettings(
+    beam=120.0, word_beam=100.0, stride=STEP_FRAMES, filler_penalty=8.0, other_sound_entry=10.0
+)
 _NEURAL_ACTIVE_SHARE = 0.75  # its scores tell states apart more sharply
 _NEURAL_STANDARD = Settings(
     replace(_NEURAL_FRONT_END, longest_ms=_STANDARD.front_end.longest_ms),

@@ -1,15 +1,18 @@
-"""Compiles the limits of `julet.rejection.Judge`, and the user's own classes of sound."""
+"""Compiles the limits of `julet.rejection.Judge`, the confidence model, and the user's own classes of sound."""
 
 import numpy as np
 
 from julet.labels import SEPARATOR
+from julet_host.compile.other_models import conversion_to_english
 from julet_host.compile.scorer.gaussian_tables import GaussianTables
 from julet_host.compile.scorer.interface import CompiledStates
 from julet_host.compile.scorer.mixture_set import MAX_GAUSSIANS, Gatherer
 from julet_host.compile.settings import RejectionSettings, Settings
 from julet_host.errors import InputError
 from julet_host.image.writer import Arena, Part
+from julet_host.model import english
 from julet_host.model.acoustic import AcousticModel
+from julet_host.model.confidence import LIMITS, built_in_confidence
 
 _CLASSIFIER_TOP = 8
 _NO_LIMIT = 1 << 29
@@ -40,19 +43,28 @@ def _unwanted_classes(settings: RejectionSettings) -> bytes:
     return SEPARATOR.join(name if name in settings.gmm_reject else "" for name in names).encode()
 
 
-def rejection_parts(model: AcousticModel, settings: RejectionSettings) -> dict[str, Part]:
+def _judge_part(model: AcousticModel, settings: RejectionSettings) -> Part:
     if 0 < settings.reject_longer_ms < settings.reject_shorter_ms:
         raise InputError("--reject-longer-ms is below --reject-shorter-ms, so everything would be rejected; swap them")
     frames_per_ms = model.features.sample_rate / model.features.shift_samples / 1000
-    judge: Part = {
+    return {
         "sensitivity_percent": round(100 * settings.sensitivity),
         "quietest_db": settings.reject_below_db,
         "fewest_frames": round(settings.reject_shorter_ms * frames_per_ms),
         "most_frames": round(settings.reject_longer_ms * frames_per_ms) or _NO_LIMIT,
         "unwanted_classes": _unwanted_classes(settings),
     }
-    return {"judge": judge, **(_classifier_parts(settings.gmm, model) if settings.gmm else {})}
 
 
 def judging_parts(model: AcousticModel, settings: Settings, states: CompiledStates) -> dict[str, Part]:
-    return rejection_parts(model, settings.rejection)
+    rejection = settings.rejection
+    judge, confidence = _judge_part(model, rejection), rejection.confidence or built_in_confidence(settings.scorer)
+    if confidence.scorer != settings.scorer:
+        cure = f"calibrate again, or build with --scorer {confidence.scorer}"
+        raise InputError(f"the --confidence model is for the {confidence.scorer} scorer, not {settings.scorer}; {cure}")
+    if not settings.neural and model.name != english.MODEL:
+        conversion = conversion_to_english(model, states)
+        judge["further_penalty"] = conversion.further_penalty()
+        confidence = rejection.confidence or conversion.carried_over(confidence)
+    experts: Part = {name: getattr(confidence, name) for name in ("weights", *LIMITS)}
+    return {"judge": judge, "experts": experts, **(_classifier_parts(rejection.gmm, model) if rejection.gmm else {})}

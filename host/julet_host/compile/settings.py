@@ -7,6 +7,7 @@ import numpy as np
 
 from julet_host.compile.front_end.parts import FrontEndSettings
 from julet_host.model.acoustic import AcousticModel
+from julet_host.model.confidence import Confidence
 from julet_host.model.neural import NeuralWeights
 
 NO_BEAM = 1.0e6
@@ -51,6 +52,9 @@ class SearchSettings:
     word_penalty: float = 6.0
     pause_penalty: float = 5.0
     filler_penalty: float = 20.0
+    # For starting to pass over other sound before or after the sentence. With Gaussians, less would let that swallow
+    # half of a wrong word.
+    other_sound_entry: float = 60.0
     pauses: bool = True  # whether pauses and fillers may come between words
     edge_silence: Literal["optional", "required"] = "optional"  # before and after the sentence
     parallel: bool = False  # each grammar has a search and a result of its own
@@ -78,6 +82,8 @@ class DictationSettings:
 @dataclass(frozen=True)
 class RejectionSettings:
     sensitivity: float = 0.5  # from 0 to 1: a higher one accepts more
+    confidence: Confidence | None = field(default=None, compare=False)  # else the scorer's built-in one
+    wake_window_ms: int = 5000  # how long after the wake phrase a command may start
     reject_shorter_ms: int = 30  # of speech
     reject_longer_ms: int = 0  # 0 is no limit
     reject_below_db: int = -70  # the highest peak, from full scale

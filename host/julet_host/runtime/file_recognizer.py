@@ -34,6 +34,7 @@ class FileRecognizer:
         self._sensitivity = sensitivity
         self._segments = segments
         self._lists = lists
+        self.seconds = 0.0  # of the audio file that was read last
         # A bad image fails here, once, and not for each file.
         takes_audio = "front_spectrum" in Image(image).parts()
         self._listener = self._open() if takes_audio else None
@@ -58,6 +59,7 @@ class FileRecognizer:
             return
         recognizer = self._listener or self._open()  # which says why the image takes no audio
         samples = decode_audio(content, path, recognizer.sample_rate)
+        self.seconds = len(samples) / recognizer.sample_rate
         writer = SegmentWriter(self._segments, recognizer.sample_rate) if self._segments else None
         if writer:
             writer.add(samples)

@@ -1,19 +1,19 @@
 """One-pass beam search of a grammar's network, which the host has expanded with exact contexts."""
 
 from julet.kernels.history import History
-from julet.kernels.tokens import Tokens
-from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+from julet.kernels.tokens import ALIVE, ARC_COST_MASK, ARC_NODE_SHIFT, LAST_SLOT, SLOTS, Tokens
+from julet.kernels.trace import STEP_MASK, Trace
+from julet.kernels.viper import micropython, ptr8, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from julet.kernels.list_search import ListSearch
 
-_ALIVE = const(0x0F000000)
-
 
 class GrammarSearch:
     tokens: Tokens
     history: History
+    trace: Trace
     grammars: int
     grammar_arcs: ptr32  # where each grammar's first arcs are
     disabled: ptr8  # for each grammar
@@ -21,22 +21,25 @@ class GrammarSearch:
     separates_sentences: int  # for N-best lists: paths merge only if their words are the same
     has_lists: int  # open ones, whose names are not in the network
     lists: "ListSearch"
+    open_ends: int  # whether a grammar has <GARBAGE>
+    # A path that takes everything so far for silence or other sound is followed even when it has left the beam, so
+    # that a command can still start after talk that seemed to be one.
+    passing_label: int  # 0 if there is no such path
+    passing_state: int
+    passing_entry: int
+    passing_cost: int
+    has_left_beam: int
     steps: int
     history_full: int  # in this step
-    # A stretch grows while the best path costs more than the garbage model plus `allowance` in each step.
-    allowance: int
-    stretch: int
-    worst_stretch: int
-    lag: int  # of the best path behind the garbage model
+    garbage_before: int  # its cost when the search began, which may be in mid-utterance
 
     @micropython.viper
     def begin(self):
         self.tokens.clear()
         self.history.count = 1
         self.steps = 0
-        self.stretch = 0
-        self.worst_stretch = 0
-        self.lag = 0
+        self.passing_cost = self.passing_entry
+        self.has_left_beam = 0
 
     @micropython.viper
     def expand(self, frame: int, garbage_cost: int, clarity: int):
@@ -44,29 +47,42 @@ class GrammarSearch:
         tokens = self.tokens
         self.history_full = 0
         if int(self.steps) == 0:
+            self.garbage_before = garbage_cost
+        garbage_cost -= int(self.garbage_before)
+        self.trace.add(int(self.steps), int(tokens.total), garbage_cost, clarity)
+        self.history.step = int(self.steps) & int(STEP_MASK)
+        if int(self.steps) == 0:
             ptr32(self.history.end_frames)[0] = frame
-            for grammar in range(int(self.grammars)):
-                if ptr8(self.disabled)[grammar] == 0:
-                    tokens.enter(ptr32(self.grammar_arcs)[grammar], 0, 0, 0)
+            self._start_sentences(0, 0)
         else:
-            self._compare_with_garbage(int(tokens.total) - garbage_cost)
             # The better paths go first, so that it is the worse that find the pool full.
             count = int(tokens.count)
             limit = int(tokens.limit)
             self._leave_nodes(count, -1, limit >> 1, frame, garbage_cost)
             self._leave_nodes(count, limit >> 1, limit, frame, garbage_cost)
+            self._start_again(frame, garbage_cost)
+            self.history.compare_words()
         self.steps = int(self.steps) + 1
         if int(self.has_lists):
             self.lists.request()
         tokens.request()
 
     @micropython.viper
-    def _compare_with_garbage(self, lag: int):
-        stretch = int(self.stretch) + lag - int(self.lag) - int(self.allowance)
-        self.lag = lag
-        self.stretch = 0 if stretch < 0 else stretch if stretch < _ALIVE else _ALIVE
-        if int(self.stretch) > int(self.worst_stretch):
-            self.worst_stretch = self.stretch
+    def _start_sentences(self, cost: int, link: int):
+        for grammar in range(int(self.grammars)):
+            if ptr8(self.disabled)[grammar] == 0:
+                self.tokens.enter(ptr32(self.grammar_arcs)[grammar], 0, cost, link)
+
+    @micropython.viper
+    def _start_again(self, frame: int, garbage_cost: int):
+        total = int(self.tokens.total)
+        cost = int(self.passing_cost) - total if int(self.passing_cost) > total else 0
+        limit = int(self.tokens.limit)
+        if cost > limit - (limit >> 2):  # its token pays for transitions too, and so is dropped sooner
+            self.has_left_beam = self.passing_label
+        if cost <= limit and int(self.has_left_beam) and int(self._make_room()):
+            link = int(self.history.add(0, int(self.passing_label), frame, total + cost, garbage_cost))
+            self._start_sentences(cost, link)
 
     @micropython.viper
     def _leave_nodes(self, count: int, above: int, limit: int, frame: int, garbage_cost: int):
@@ -79,17 +95,20 @@ class GrammarSearch:
         contexts = ptr32(tokens.contexts)
         costs = ptr32(tokens.costs)
         links = ptr16(tokens.links)
+        slots = int(SLOTS)
+        last = int(LAST_SLOT) - slots
         for token in range(count):
-            if costs[4 * token + 3] <= above or costs[4 * token + 3] > limit:
+            last += slots
+            if costs[last] <= above or costs[last] > limit:
                 continue
             cost = int(tokens.exit_cost(token))
             label = node_label[nodes[token]]
             context = contexts[token]
-            link = links[4 * token + 3]
+            link = links[last]
             if label != 0:
                 if cost > int(self.word_beam) or int(self._make_room()) == 0:
                     continue
-                link = int(self.history.add(links[4 * token + 3], label, frame, int(tokens.total) + cost, garbage_cost))
+                link = int(self.history.add(link, label, frame, int(tokens.total) + cost, garbage_cost))
                 if int(self.separates_sentences) and label & 1 == 0:
                     context ^= label
                     context = (((context & 0x7FFF) * 40503) ^ ((context >> 15) * 30011)) & 0x3FFFFFFF
@@ -113,6 +132,10 @@ class GrammarSearch:
     def advance(self) -> int:
         """Finish the step. Returns 1 while the best path is in the silence after a whole sentence."""
         tokens = self.tokens
+        silence = int(self.trace.add_silence())
+        other = ptr16(tokens.requests.costs)[int(self.passing_state)]
+        if int(self.passing_cost) < 2 * int(ALIVE):
+            self.passing_cost = int(self.passing_cost) + (other if other < silence else silence) * int(tokens.stride)
         tokens.advance()
         # Only dropping paths frees their links.
         tokens.prune((int(tokens.count) >> 1) + 1 if int(self.history_full) else int(tokens.max_active))
@@ -127,21 +150,21 @@ class GrammarSearch:
         arcs = ptr32(network.arcs)
         node = ptr32(tokens.nodes)[token]
         cost = int(tokens.exit_cost(token))
-        if cost >= _ALIVE or ptr32(network.node_label)[node] == 0:
+        if cost >= int(ALIVE) or ptr32(network.node_label)[node] == 0:
             return -1
         arc = ptr32(network.node_arcs)[node]
-        while arcs[arc] >> 9 != 0:
+        while arcs[arc] >> int(ARC_NODE_SHIFT) != 0:
             if arcs[arc] & 1:
                 return -1
             arc += 1
-        return cost + (((arcs[arc] >> 1) & 0xFF) << int(network.arc_shift))
+        return cost + (((arcs[arc] >> 1) & int(ARC_COST_MASK)) << int(network.arc_shift))
 
     @micropython.viper
     def next_final(self, after: int) -> int:
         """The token that ends a sentence best, of those that rank behind token `after` (or all, for -1); or -1."""
         floor = int(self.final_cost(after)) if after >= 0 else -1
         best = -1
-        best_cost = _ALIVE * 2
+        best_cost = 2 * int(ALIVE)
         for token in range(int(self.tokens.count)):
             cost = int(self.final_cost(token))
             if cost >= 0 and cost < best_cost and (cost > floor or (cost == floor and token > after)):

@@ -1,9 +1,13 @@
 """The words that live paths have passed, as a tree of links in a fixed pool."""
 
-from julet.kernels.tokens import Tokens
-from julet.kernels.viper import const, micropython, ptr16, ptr32
+from julet.kernels.tokens import ALIVE, SLOTS, Tokens
+from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
-_ALIVE = const(0x0F000000)
+NO_LEAD = const(128)
+
+_NAT_SHIFT = const(6)
+_MOST_LEAD = const(127)
+_SEPARATOR = const(0x1F)
 
 
 class History:
@@ -17,7 +21,15 @@ class History:
     end_frames: ptr32
     costs: ptr32  # of the path so far
     garbage_costs: ptr32  # of the garbage model up to the same frame
+    steps: ptr16  # of the search, up to the same frame
+    leads: ptr8  # NO_LEAD, plus the nats by which a word beat the best other word that ended in the same step
     moved_to: ptr16
+    step: int
+    filler: int  # the label of "um" and its like, which is a pause that keeps its own link; or 0
+    # The records of the labels, each of which starts with its word.
+    text_starts: ptr32
+    texts: ptr8
+    text_count: int
 
     @micropython.viper
     def add(self, previous: int, label: int, end_frame: int, cost: int, garbage_cost: int) -> int:
@@ -25,14 +37,62 @@ class History:
         self.count = link + 1
         labels = ptr32(self.labels)
         links = ptr16(self.previous)
-        if label & 1 and labels[previous] & 1:
+        filler = int(self.filler)
+        if (
+            label & 1
+            and labels[previous] & 1
+            and (label == labels[previous] or (label != filler and labels[previous] != filler))
+        ):
             previous = links[previous]  # a run of pauses, however long, is one link
         links[link] = previous
         labels[link] = label
         ptr32(self.end_frames)[link] = end_frame
         ptr32(self.costs)[link] = cost
         ptr32(self.garbage_costs)[link] = garbage_cost
+        ptr16(self.steps)[link] = int(self.step)
         return link
+
+    @micropython.viper
+    def _is_same_word(self, label: int, other: int) -> int:
+        """A word has a label for each of its meanings."""
+        if label == other or (label if label > other else other) >> 1 >= int(self.text_count):
+            return 1 if label == other else 0
+        starts = ptr32(self.text_starts)
+        texts = ptr8(self.texts)
+        at = starts[label >> 1]
+        other_at = starts[other >> 1]
+        while True:
+            letter = texts[at] if at < starts[(label >> 1) + 1] else _SEPARATOR
+            if letter != (texts[other_at] if other_at < starts[(other >> 1) + 1] else _SEPARATOR):
+                return 0
+            if letter == _SEPARATOR:
+                return 1
+            at += 1
+            other_at += 1
+
+    @micropython.viper
+    def compare_words(self):
+        """Give their leads to the words that have ended in this step."""
+        labels = ptr32(self.labels)
+        costs = ptr32(self.costs)
+        steps = ptr16(self.steps)
+        leads = ptr8(self.leads)
+        step = int(self.step)
+        end = int(self.count)
+        first = end
+        best = 0
+        while first > 1 and steps[first - 1] == step:
+            first -= 1
+            if labels[first] & 1 == 0 and (best == 0 or costs[first] < costs[best]):
+                best = first
+        rival = 0
+        for link in range(first, end):
+            leads[link] = 1 if labels[link] & 1 else int(self._is_same_word(labels[link], labels[best]))
+            if leads[link] == 0 and (rival == 0 or costs[link] < costs[rival]):
+                rival = link
+        for link in range(first, end):
+            lead = (costs[rival if leads[link] else best] - costs[link]) >> _NAT_SHIFT if rival else _MOST_LEAD
+            leads[link] = NO_LEAD + (_MOST_LEAD if lead > _MOST_LEAD else lead if lead > -_MOST_LEAD else -_MOST_LEAD)
 
     @micropython.viper
     def collect(self):
@@ -40,18 +100,21 @@ class History:
         tokens = self.tokens
         token_costs = ptr32(tokens.costs)
         token_links = ptr16(tokens.links)
-        slots = 4 * int(tokens.count)
+        slots = int(SLOTS) * int(tokens.count)
+        alive = int(ALIVE)
         previous = ptr16(self.previous)
         labels = ptr32(self.labels)
         end_frames = ptr32(self.end_frames)
         costs = ptr32(self.costs)
         garbage_costs = ptr32(self.garbage_costs)
+        steps = ptr16(self.steps)
+        leads = ptr8(self.leads)
         moved_to = ptr16(self.moved_to)
         count = int(self.count)
         for link in range(count):
             moved_to[link] = 0
         for slot in range(slots):
-            link = token_links[slot] if token_costs[slot] < _ALIVE else 0
+            link = token_links[slot] if token_costs[slot] < alive else 0
             while link != 0 and moved_to[link] == 0:
                 moved_to[link] = 1
                 link = previous[link]
@@ -64,6 +127,8 @@ class History:
                 end_frames[kept] = end_frames[link]
                 costs[kept] = costs[link]
                 garbage_costs[kept] = garbage_costs[link]
+                steps[kept] = steps[link]
+                leads[kept] = leads[link]
                 kept += 1
         for slot in range(slots):
             token_links[slot] = moved_to[token_links[slot]]

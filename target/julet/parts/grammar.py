@@ -1,6 +1,8 @@
 """The parts of a grammar's search, the words of any search, and what judges a result."""
 
-from julet.parts.fields import TEXT, U8, U16, U32, Memory, Number, Part, Table
+from julet.kernels.experts import EXPERTS, MOST_EVIDENCE, SUBJECTS
+from julet.kernels.spotter import PATH_FIELDS
+from julet.parts.fields import S16, TEXT, U8, U16, U32, Memory, Number, Part, Table
 from julet.parts.network import BEAM
 
 SEARCH = Part(
@@ -10,7 +12,11 @@ SEARCH = Part(
     grammar_arcs=Table(U32, "grammars", into="sN_network.arcs"),
     disabled=Memory(U8, "grammars"),
     word_beam=BEAM,
+    passing_label=Number(0, "2 * len(sN_labels.starts) - 3", default=0),
+    passing_entry=Number(0, 1 << 20, default=0),
+    open_ends=Number(0, 1, default=0),
     holds=(
+        "passing_label == 0 or passing_label & 1",
         "grammars == len(sN_labels.grammars.split('\\x1f'))",
         "sN_network.node_label >> 1 < len(sN_labels.starts) - 1",
     ),
@@ -25,7 +31,23 @@ HISTORY = Part(
     end_frames=Memory(U32, "capacity"),
     costs=Memory(U32, "capacity"),
     garbage_costs=Memory(U32, "capacity"),
+    steps=Memory(U16, "capacity", added=True),
+    leads=Memory(U8, "capacity", added=True),
+    filler=Number(0, default=0),
     moved_to=Memory(U16, "capacity"),
+)
+
+TRACE = Part(
+    "sN_trace",
+    "trace.Trace",
+    beside="sN_search",
+    mask=Number(1, 0x3FFF, default=511),
+    lags=Memory(U8, "mask + 1", added=True),
+    silence_lags=Memory(U8, "mask + 1", added=True),
+    silences=Number(0, 3, default=0),
+    silent_states=Table(U16, "silences", into="requests.listed", added=True),
+    clarities=Memory(U8, "mask + 1", added=True),
+    holds=("is_power_of_two(mask + 1)", "len(requests.states) >= min(len(requests.listed), most_requests(this))"),
 )
 
 LABELS = Part(
@@ -42,5 +64,40 @@ JUDGE = Part(
     quietest_db=Number(-100, 0),
     fewest_frames=Number(0),
     most_frames=Number(0),
+    further_penalty=Number(0, 0x1000, default=0),  # of the garbage state, beyond the scorer's own
     unwanted_classes=Table(TEXT),  # a name or nothing for each class of the classifier
+)
+
+EXPERTS_PART = Part(
+    "experts",
+    "experts.Experts",
+    weights=Table(S16, SUBJECTS * EXPERTS * (MOST_EVIDENCE + 1)),
+    lag_base=Number(-4096, 4096),
+    lag_slope=Number(0, 1024),
+    wake_beam=Number(0, 1 << 16),
+    evidence=Memory(U16, MOST_EVIDENCE),
+)
+
+WAKE = Part(
+    "sN_wake",
+    phrases=Table(TEXT, 1),
+    window_ms=Number(0, 600_000),
+    holds=("application.searches.split().index('wake') == len(application.searches.split()) - 1",),
+)
+
+SPOTTER = Part(
+    "sN_spotter",
+    "spotter.Spotter",
+    cells=Number(1, 1 << 20),
+    states=Table(U16, "cells", into="requests.listed"),
+    kinds=Table(U8, "cells"),
+    phones=Table(U8, "cells", high=60),
+    phrases=Table(U8, "cells", high="sN_wake.phrases.count('\\x1f')"),
+    paths=Memory(U32, "%d * cells" % PATH_FIELDS),
+    stride=Number("application.stride", "application.stride"),
+    longest=Number(1, 64),
+    holds=(
+        "rows_start_well(kinds)",
+        "len(requests.states) >= min(len(requests.listed), most_requests(this))",
+    ),
 )

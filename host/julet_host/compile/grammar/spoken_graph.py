@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from julet_host.compile.costs import to_cost
+from julet_host.compile.grammar.fillers import Fillers, Phones, fillers_of
+from julet_host.compile.grammar.slots import awaited_slot, name_slots
 from julet_host.compile.labels import LabelTable
 from julet_host.compile.network import ANY_SOUND
 from julet_host.compile.settings import SearchSettings
 from julet_host.errors import InputError
 from julet_host.model.acoustic import AcousticModel
-from julet_host.model.grammar import Grammar, Label
+from julet_host.model.grammar import GARBAGE_WORD, Arc, Grammar, is_open_list
 from julet_host.model.lexicon import Lexicon, Pronunciation
 
 MAX_WORD_PHONES = 200
 
-_OTHER_SOUND_NATS = 60  # so much that it pays only for long sounds, and cannot swallow half of a wrong word
+_HESITATING_CHOICES = 8  # people hesitate before a name or a number, where a grammar has at least this many words
 _MAX_SKIPPABLE = 6  # phones in one word; each doubles its pronunciations
 
 
@@ -36,7 +38,7 @@ class SpokenGraph:
     silent_phones: frozenset[str]
 
     def is_silent(self, arc: SpokenArc) -> bool:
-        return self.silent_phones.issuperset(arc.phones)
+        return bool(arc.label & 1) or self.silent_phones.issuperset(arc.phones)
 
     def new_state(self) -> int:
         self.arcs.append([])
@@ -50,7 +52,8 @@ class Speller:
         self._silences = silences = model.silences
         self._labels = labels
         self._settings = settings
-        self._silent = frozenset((*silences.phones, ANY_SOUND))
+        self._silent = frozenset(silences.phones)
+        self._fillers = fillers_of(model) if settings.pauses else Fillers([], [], [])
         self._skip_chance = {phone: model.skip_chance(phone) for phone in model.phones}
 
     def forms(self, word: str, pronunciation: Pronunciation) -> list[tuple[tuple[str, ...], float]]:
@@ -74,33 +77,56 @@ class Speller:
             forms.append((heard, -float(np.log(chances).sum())))
         return forms
 
-    def _word_arcs(self, label: Label, nats: float, target: int, lexicon: Lexicon, grammar: int) -> list[SpokenArc]:
+    def _word_arcs(self, arc: Arc, part_of: str, lexicon: Lexicon, grammar: int) -> list[SpokenArc]:
+        label, target, nats = arc
+        if label.word == GARBAGE_WORD:
+            cost = to_cost(self._settings.grammar_weight * nats + self._settings.word_penalty)
+            number = self._labels.word(label, Pronunciation((ANY_SOUND,)), grammar, cost, False)
+            return [SpokenArc((ANY_SOUND,), number, cost, target)]
         arcs = []
         for pronunciation in lexicon[label.word]:
             silent = self._silent.issuperset(pronunciation.phones)
             weighted = self._settings.grammar_weight * (nats - min(0.0, pronunciation.log_probability))
             cost = to_cost(weighted + (0 if silent else self._settings.word_penalty))
-            number = self._labels.word(label, pronunciation, grammar, cost, silent)
+            number = self._labels.word(label, pronunciation, grammar, cost, silent, part_of)
             arcs += [
                 SpokenArc(phones, number, cost + to_cost(skip), target)
                 for phones, skip in self.forms(label.word, pronunciation)
             ]
         return arcs
 
-    def _pause(self, phone: str, nats: float, target: int) -> SpokenArc:
-        return SpokenArc((phone,), self._labels.pause(phone), to_cost(nats), target)
+    def _pause(self, phone: str, nats: float, target: int, slot: str = "") -> SpokenArc:
+        return SpokenArc((phone,), self._labels.pause(phone, slot), to_cost(nats), target)
 
     def _noises(self, state: int) -> list[SpokenArc]:
         fillers = self._silences.fillers if self._settings.pauses else ()
         return [self._pause(phone, self._settings.filler_penalty, state) for phone in fillers]
 
+    def _filler_arcs(self, fillers: list[Phones], state: int) -> list[SpokenArc]:
+        """They count as pauses, so that no result shows them."""
+        cost = to_cost(self._settings.filler_penalty)
+        return [SpokenArc(phones, self._labels.filler(), cost, state) for phones in fillers]
+
+    def _hesitations(self, state: int) -> list[SpokenArc]:
+        """Each starts with a pause, so that the words before it need no further contexts."""
+        return self._filler_arcs([(self._silences.between_words, *phones) for phones in self._fillers.within], state)
+
+    def _let_open_ends_pause(self, graph: SpokenGraph) -> None:
+        """Speech for <GARBAGE> may come in pieces. The first and the last are words, which the decoder joins."""
+        for arcs in list(graph.arcs):
+            for arc in [arc for arc in arcs if arc.phones == (ANY_SOUND,)]:
+                inside = graph.new_state()
+                arcs.append(arc._replace(target=inside))
+                graph.arcs[inside] = [arc._replace(cost=0), self._pause(ANY_SOUND, 0, inside)]
+
     def _other_sound(self, state: int) -> list[SpokenArc]:
         """Before and after the sentence there may be anything, such as other people's talk."""
-        return [self._pause(ANY_SOUND, _OTHER_SOUND_NATS, state)] if self._settings.pauses else []
+        return [self._pause(ANY_SOUND, self._settings.other_sound_entry, state)] if self._settings.pauses else []
 
     def spell(self, grammar: Grammar, lexicon: Lexicon, number: int) -> SpokenGraph:
+        names = name_slots(grammar)
         words = [
-            [spoken for arc in arcs for spoken in self._word_arcs(arc.label, arc.cost, arc.target, lexicon, number)]
+            [spoken for arc in arcs for spoken in self._word_arcs(arc, names.get(arc, ""), lexicon, number)]
             for arcs in grammar.arcs
         ]
         finals = {state: to_cost(self._settings.grammar_weight * nats) for state, nats in grammar.finals.items()}
@@ -108,10 +134,14 @@ class Speller:
         _bypass_unheard(graph)
         opens_itself = all(map(graph.is_silent, graph.arcs[0]))
         closes_itself = all(graph.is_silent(arc) for arcs in graph.arcs for arc in arcs if arc.target in graph.finals)
+        self._let_open_ends_pause(graph)
         if self._settings.pauses:
             for state in {arc.target for arcs in graph.arcs for arc in arcs if graph.arcs[arc.target]}:
-                pause = self._pause(self._silences.between_words, self._settings.pause_penalty, state)
-                graph.arcs[state] += [pause, *self._noises(state)]
+                pause = self._pause(
+                    self._silences.between_words, self._settings.pause_penalty, state, awaited_slot(grammar, state)
+                )
+                hesitations = self._hesitations(state) if _has_many_choices(graph, state) and not opens_itself else []
+                graph.arcs[state] += [pause, *self._noises(state), *hesitations]
         if not opens_itself:
             self._add_opening(graph)
         if not closes_itself:
@@ -127,6 +157,7 @@ class Speller:
             *([silence] if self._settings.pauses else []),
             *self._noises(waiting),
             *self._other_sound(waiting),
+            *self._filler_arcs(self._fillers.before, waiting),
         ]
         if self._settings.edge_silence == "required" or not self._settings.pauses:
             graph.start = graph.new_state()
@@ -141,8 +172,14 @@ class Speller:
                 self._pause(self._silences.end, 0, closed),
                 *self._noises(closed),
                 *self._other_sound(closed),
+                *self._filler_arcs(self._fillers.after, closed),
             ]
         graph.finals = {closed: 0} | (graph.finals if self._settings.edge_silence == "optional" else {})
+
+
+def _has_many_choices(graph: SpokenGraph, state: int) -> bool:
+    arcs = graph.arcs[state]
+    return len({arc.label for arc in arcs}) >= _HESITATING_CHOICES or any(is_open_list(arc.phones[0]) for arc in arcs)
 
 
 def _bypass_unheard(graph: SpokenGraph) -> None:
