@@ -1,0 +1,113 @@
+"""The tables of what is acted on that was not said, and of what that care costs.
+
+Two sets are not in ../shared, so variables name their folders: JULET_NAVIGATION_SPEECH is the benchmark that
+`tools.bench.navigation_speech` makes, and JULET_READERS has one LibriSpeech train-clean-100 sentence for each reader
+that the weights were not trained on.
+"""
+
+import json
+import os
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from julet import Recognizer, Result
+from julet_host.commands.demo import WAKE_PHRASE
+from julet_host.runtime.decode import recognize_samples
+from tools.bench.recordings import SAMPLE_RATE, Recordings, noisy, recorded, samples_of
+from tools.bench.tasks import COFFEE, NAVIGATION, WORDS, Task, built, on_host
+
+Rows = list[list[str]]
+
+_ANSWERS = "yes", "no"
+_WAKE_PHRASES = "computer", "view glass"
+
+
+def _folder(variable: str) -> Path:
+    if not os.environ.get(variable):
+        raise SystemExit(f"set {variable}; {__file__} says to what")
+    return Path(os.environ[variable])
+
+
+@cache
+def _talk() -> np.ndarray:
+    """One stream of readers that nothing was trained or fitted on."""
+    files = [*sorted(_folder("JULET_READERS").glob("*.flac")), *recorded("read").files]
+    return np.concatenate([samples_of(file) for file in files])
+
+
+def _accepted_in_talk(task: Task) -> list[Result]:
+    return [result for result in recognize_samples(Recognizer(built(task).image), _talk()) if not result.rejected]
+
+
+def _labelled(task: Task, recordings: Recordings) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    labels = map(json.loads, recordings.labels.read_text(encoding="utf-8").splitlines())
+    results = {Path(result["file"]).stem: result for result in on_host(task, recordings).results}
+    return [(label, results[Path(label["file"]).stem]) for label in labels]
+
+
+def _outcome(label: dict[str, Any], result: dict[str, Any]) -> str:
+    if result["rejected"]:
+        return "refused"
+    is_right = (
+        label["slots"].items() <= result["slots"].items() if "slots" in label else label["text"] == result["text"]
+    )
+    return "right" if is_right and label.get("in_grammar", True) else "wrong"
+
+
+def _row(name: str, pairs: list[tuple[dict[str, Any], dict[str, Any]]]) -> list[str]:
+    counts = Counter(_outcome(*pair) for pair in pairs)
+    return [name, str(len(pairs)), *(f"{counts[each] / len(pairs):.1%}" for each in ("right", "wrong", "refused"))]
+
+
+def _navigation_rows(speech: Recordings, condition: str) -> Rows:
+    pairs = _labelled(NAVIGATION, speech)
+    kinds = {
+        "commands": ("command",),
+        "with fillers": ("padded",),
+        "near misses": ("unlisted", "out of range", "cut short"),
+    }
+    return [
+        _row(f"navigation (synthetic), {name}{condition}", [pair for pair in pairs if pair[0]["kind"] in among])
+        for name, among in kinds.items()
+    ]
+
+
+def _wake_row(recordings: Recordings, condition: str) -> list[str]:
+    task = replace(COFFEE, flags=tuple(word for phrase in _WAKE_PHRASES for word in ("--wake", phrase)))
+    return _row(f"wake phrases{condition}", _labelled(task, recordings))
+
+
+def rejection() -> Rows:
+    folder = _folder("JULET_NAVIGATION_SPEECH")
+    speech, words = Recordings(folder, folder / "labels.jsonl"), _labelled(WORDS, WORDS.recordings)
+    return [
+        ["Said", "Clips", "Right", "Wrong but accepted", "Refused"],
+        *_navigation_rows(speech, ""),
+        *_navigation_rows(noisy(speech, "rumble", 6), ", road noise at 6 dB"),
+        _row("words, commands", [pair for pair in words if pair[0].get("in_grammar", True)]),
+        _row("words, others", [pair for pair in words if not pair[0].get("in_grammar", True)]),
+        _wake_row(recorded("wake"), ""),
+        _wake_row(noisy(recorded("wake"), "street-cars", 10), ", street-cars at 10 dB"),
+    ]
+
+
+def false_accepts() -> Rows:
+    plain = [result.slots["intent"] for result in _accepted_in_talk(NAVIGATION)]
+    wakes = [word for phrase in (WAKE_PHRASE, *_WAKE_PHRASES) for word in ("--wake", phrase)]
+    gated = _accepted_in_talk(NAVIGATION.with_flags(*wakes))
+    woken = Counter(result.text for result in gated if result.grammar == "wake")
+    orders = on_host(NAVIGATION, COFFEE.recordings).results
+    return [
+        [f"Accepted in {len(_talk()) / SAMPLE_RATE / 60:.0f} minutes of reading aloud", "Times"],
+        ["navigation: commands, a lone yes or no apart", str(sum(intent not in _ANSWERS for intent in plain))],
+        ["navigation: calls among them", str(sum(intent in ("call", "redial") for intent in plain))],
+        ["navigation: a lone yes or no", str(sum(intent in _ANSWERS for intent in plain))],
+        ["navigation after any of three wake phrases: commands", str(len(gated) - woken.total())],
+        *([f'the wake phrase "{phrase}"', str(woken[phrase])] for phrase in (WAKE_PHRASE, *_WAKE_PHRASES)),
+        [f"navigation, in the {len(orders)} coffee orders instead", str(sum(not each["rejected"] for each in orders))],
+    ]
