@@ -98,14 +98,14 @@ def _aligned_groups(entries: Entries) -> list[tuple[np.ndarray, np.ndarray, np.n
         for words in by_shape.values()
     ]
     counts = np.full((len(_LETTER_NUMBERS), SYMBOLS * SYMBOLS), 0.01)
-    for letters, phones, _ in groups:
-        if letters.shape == phones.shape:
-            np.add.at(counts, (letters, phones * SYMBOLS), 1)
+    for letters, said, _ in groups:
+        if letters.shape == said.shape:
+            np.add.at(counts, (letters, said * SYMBOLS), 1)
     counts[:, 0] = 0.1 * counts.sum(axis=1)
     for _ in range(_ALIGNMENT_ROUNDS):
         # Rounded, so that of two equal alignments, as of a doubled letter, the same always wins.
         scores = np.rint(1024 * np.log(counts / counts.sum(axis=1, keepdims=True)))
-        aligned = [(letters, _align(letters, phones, scores), weights) for letters, phones, weights in groups]
+        aligned = [(letters, _align(letters, said, scores), weights) for letters, said, weights in groups]
         counts[:] = 0.01
         for letters, sounds, _ in aligned:
             np.add.at(counts, (letters, sounds), 1)

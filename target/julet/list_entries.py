@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+BYTES_PER_NAME = 50  # at least. A letter of the name or its value takes one, as does a phone, and 4 more part them
 MOST_WAYS = 8  # to say one name
 MOST_SYMBOLS = 126  # in one way
 
@@ -93,7 +94,7 @@ def _ways_that_fit(name: str, records: "Iterator[tuple]", room: tuple, left_out:
             "%d of the %d entries for %s cannot be used; %s" % (len(left_out), len(left_out) + names, name, first)
         )
     if names > most_names or needed > most_bytes:
-        enough = max(names, most_names * needed // most_bytes + 1)
+        enough = max(names, needed // BYTES_PER_NAME + 1)
         fault = "%s has room for %d names in %d bytes, and these are %d in %d" % (
             name,
             most_names,

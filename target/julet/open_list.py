@@ -53,7 +53,7 @@ class _ListLabels(Labels):
         module = self._module
         use, rank = divmod(label % module.INNER_WORD >> 1, module.MOST_RANKS)
         fields = super()._fields(u32(self._use_labels, use))
-        edits = []
+        edits: list = []
         for at in range(_FIXED_FIELDS, 0 if label & module.INNER_WORD else len(fields), 2):
             edit = fields[at + 1].replace(VALUE_OR_WORDS, self._values(rank, True))
             if VALUE_ONLY not in edit or self._values(rank, False):

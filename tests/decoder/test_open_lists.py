@@ -80,7 +80,7 @@ def test_every_form_of_entries(image, form):
     "name, entries, message",
     [
         ("people", [(f"n{number}", "", "a") for number in range(9)], "room for 8 names .* these are 9 .*people=9"),
-        ("people", [("a", "v" * 700, "a")], "room for 8 names in 656 bytes"),
+        ("people", [("a", "v" * 700, "a")], "room for 8 names in 656 bytes.*people=16"),
         ("people", ["aoi", "aou"], "entry 1 needs phones"),
         ("folk", [], "the image has people, things"),
     ],

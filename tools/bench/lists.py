@@ -5,6 +5,7 @@ import random
 from functools import cache
 from itertools import cycle, product
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import soundfile
@@ -29,7 +30,8 @@ _FIRST_NAMES = """aaron abigail adrian aisha alejandro alice amir andrea anna be
     daniel david deborah diego elena eli emily eric fatima felix fiona george grace hannah hassan helen ian irene ivan
     jack javier jessica joan jose julia karen kevin laura leo lucy maria martin michael naomi nick olivia omar paul
     peter rachel raj rosa sam sarah sean sophie thomas tom victor wendy yusuf zoe""".split()
-_SCORERS = "neural", "gmm"
+_Scorer = Literal["neural", "gmm"]
+_SCORERS: tuple[_Scorer, ...] = "neural", "gmm"
 _dictionary = cache(divided_dictionary)
 
 
@@ -55,13 +57,13 @@ def calls(unseen: bool = False) -> Recordings:
     folder.mkdir()
     labels = []
     for number, (name, voice) in enumerate(zip(names(unseen)[:_CALLS], cycle(_VOICES))):
-        labels.append({"file": f"{number:03}.wav", "text": f"call {name}"})
+        labels.append({"file": f"{number:03}.flac", "text": f"call {name}"})
         soundfile.write(folder / labels[-1]["file"], synthesize(labels[-1]["text"], voice), SAMPLE_RATE)
     (folder / "labels.jsonl").write_text("".join(json.dumps(label) + "\n" for label in labels))
     return Recordings(folder, folder / "labels.jsonl")
 
 
-def image_of(lines: list[str] | None, carrier: str, scorer: str = "neural") -> bytes:
+def image_of(lines: list[str] | None, carrier: str, scorer: _Scorer = "neural") -> bytes:
     """With the list built in, or for None open and empty."""
     (scratch() / "contacts.txt").write_text("\n".join(lines or []))
     grammar = scratch() / "contacts-grammar.jsgf"
@@ -82,7 +84,7 @@ def _accuracy(recognizer: Recognizer, spoken: dict[Path, str]) -> list[str]:
     return [f"{100 * count / len(results):.1f}%" for count in (sum(not each.rejected for each in right), len(right))]
 
 
-def open_lists(scorers: tuple[str, ...] = _SCORERS) -> Rows:
+def open_lists(scorers: tuple[_Scorer, ...] = _SCORERS) -> Rows:
     rows = [["Task, among 500 names", "Scorer", "Built in", "Set at run time", "Without rejection"]]
     sets = [(name, recorded(name), "", False) for name in ("words", "wake")]
     sets += [
@@ -119,7 +121,7 @@ def _on_board(image: bytes, lines: list[str] | None, clips: list[np.ndarray]) ->
     return [setting, f"{rate:.1f}", *(f"{size / 1024:,.1f} KB" for size in sizes)]
 
 
-def list_costs(scorers: tuple[str, ...] = _SCORERS) -> Rows:
+def list_costs(scorers: tuple[_Scorer, ...] = _SCORERS) -> Rows:
     rows = [["500 names", "Scorer", "To set, M", "M/s", "RAM", "Image"]]
     lines, clips = entries([]), [samples_of(path) for path in trimmed(calls()).sample(_EMULATED_CLIPS)]
     for scorer in scorers:

@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
                 rejection = _rejection(parse, tokens, vocabulary)
                 if args.json:
                     slots, alternatives = slots_and_alternatives(parse.labels or ())
-                    row = {"text": " ".join(tokens), "rejected": rejection, "slots": slots}
+                    row: dict[str, object] = {"text": " ".join(tokens), "rejected": rejection, "slots": slots}
                     row |= {"alternatives": alternatives} if alternatives else {}
                     print(json.dumps(row, ensure_ascii=False), flush=True)
                 else:

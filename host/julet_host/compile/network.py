@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from julet.kernels.tokens import ARC_COST_MASK, ARC_NODE_SHIFT
+from julet.kernels.tokens import ARC_COST_MASK, ARC_NODE_SHIFT, LONE_ARC
 from julet_host.compile.chains import CHAIN_STATES, Piece, cut_into_pieces
 from julet_host.compile.costs import to_cost
 from julet_host.compile.scorer.mixture_set import Monophone
@@ -19,6 +19,7 @@ GARBAGE_STATE = -1
 BORROWED_STATE = -2  # the token has its own
 MAX_NODES = 1 << 22
 MAX_TOKENS = 0x7FFF
+_SHARED_TAIL = 4  # so many of a list's last arcs may serve as another list
 
 Arcs = tuple[tuple[int, int], ...]  # units, and the cost of going to each
 
@@ -36,6 +37,7 @@ class PhoneNetwork:
     def __init__(self, model: AcousticModel) -> None:
         self.model = model
         self.transitions = list(model.transitions)  # more may be added
+        self.has_lone_arcs = False  # only a search that leaves the arcs inside words to `Tokens.enter` may set this
         self.units: list[Unit] = []
         self.monophones: dict[int, Monophone] = {}  # for each state in use
         self._numbers: dict[Unit, int] = {}
@@ -102,14 +104,19 @@ class PackedNetwork:
         exits: dict[Hashable, int] = {}
         for number in order:
             unit = units[number]
-            if unit.following not in exits:
-                exits[unit.following] = self.arcs_to(resolve(unit.following))
-            self._add_nodes(unit, self._first_node[number], exits[unit.following])
-        self.longest_list = max(map(len, self._lists))
+            key = unit.following, network.has_lone_arcs and not unit.label
+            if key not in exits:
+                exits[key] = self.arcs_to(resolve(unit.following), may_be_lone=key[1])
+            self._add_nodes(unit, self._first_node[number], exits[key])
 
-    def arcs_to(self, arcs: Arcs) -> int:
+    def arcs_to(self, arcs: Arcs, may_be_lone: bool = False) -> int:
         """Where the list of these arcs starts."""
-        return self._add_list(self._entries(arcs))
+        entries = self._entries(arcs)
+        if may_be_lone and len(entries) == 1:
+            node, cost = entries[0]
+            if not cost and node << ARC_NODE_SHIFT < LONE_ARC:
+                return LONE_ARC + (node << ARC_NODE_SHIFT | 1)
+        return self._add_list(entries)
 
     def _entries(self, arcs: Arcs) -> list[tuple[int, int]]:
         """Arcs to units, as arcs to the nodes by which their HMMs are entered."""
@@ -127,6 +134,8 @@ class PackedNetwork:
         ordered = tuple(sorted(set(arcs), key=lambda arc: (arc[1], arc[0])))
         if ordered not in self._lists:
             self._lists[ordered] = len(self._arcs)
+            for skipped in range(max(1, len(ordered) - _SHARED_TAIL), len(ordered)):
+                self._lists.setdefault(ordered[skipped:], len(self._arcs) + skipped)
             self._arcs += [(node, cost, index == len(ordered)) for index, (node, cost) in enumerate(ordered, 1)]
         return self._lists[ordered]
 

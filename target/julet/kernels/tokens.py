@@ -31,6 +31,7 @@ _ENTRY_SLOT = const(7)
 # An arc is its node, its cost, and in the lowest bit whether it is the last of its list.
 ARC_NODE_SHIFT = const(9)
 ARC_COST_MASK = const(0xFF)
+LONE_ARC = const(1 << 29)  # plus an arc, in place of where a list starts: inside a word most lists have only one
 
 
 @micropython.viper
@@ -120,7 +121,7 @@ class Tokens:
         limit = int(self.limit)
         packed = 0
         while packed & 1 == 0:
-            packed = arcs[arc]
+            packed = arcs[arc] if arc < LONE_ARC else arc - LONE_ARC
             arc += 1
             node = packed >> ARC_NODE_SHIFT
             reached = cost + (((packed >> 1) & ARC_COST_MASK) << arc_shift)

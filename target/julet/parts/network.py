@@ -9,7 +9,7 @@ NETWORK = Part(
     "tokens.Network",
     node_chain=Table(U16, 1, high="len(chain_states) // 4 - 1"),
     node_label=Table(U32, "len(node_chain)"),
-    node_arcs=Table(U32, "len(node_chain)", into="arcs"),
+    node_arcs=Table(U32, "len(node_chain)", high="2**30 - 1"),
     arcs=Table(U32, 1, high="512 * min(len(node_chain), 2**22 + 1) - 1"),
     arc_shift=Number(0, 18),
     closing_nodes=Number(0, "len(node_chain)"),
@@ -17,6 +17,7 @@ NETWORK = Part(
     moves=Table(U16, 8),
     holds=(
         "arcs[-1] & 1",
+        "lone_arcs_are_inside_words(this, has('sN_history'))",
         "len(chain_states) % 4 == 0 and chain_states[::4] < len(moves) // 8",
         "chain_states.reshape(-1, 4)[:, 1:] < len(requests.listed)",
         "moves[7::8] < 3",

@@ -25,6 +25,7 @@ class ContextExpander:
 
     def __init__(self, network: PhoneNetwork, graphs: list[SpokenGraph]) -> None:
         self._network = network
+        network.has_lone_arcs = True
         self._graphs = graphs
         self._silences = network.model.silences
         self._by_first_phone = [[self._index(graph, state) for state in range(len(graph.arcs))] for graph in graphs]

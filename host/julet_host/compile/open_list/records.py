@@ -7,7 +7,7 @@ import numpy as np
 from julet.alternatives import values_in
 from julet.kernels.list_search import MOST_RANKS
 from julet.labels import SEPARATOR
-from julet.list_entries import MOST_SYMBOLS, MOST_WAYS
+from julet.list_entries import BYTES_PER_NAME, MOST_SYMBOLS, MOST_WAYS
 from julet.spelling import ACCENTED
 from julet_host.errors import InputError
 from julet_host.image.writer import Part
@@ -17,8 +17,6 @@ from julet_host.pronunciation.guess import without_accents
 from julet_host.pronunciation.letter_trees import read_trees
 from julet_host.pronunciation.phone_set import ARPABET
 
-# A name's letters, its value and its phones take a byte each, and 4 more part them. This suits a phone book.
-BYTES_PER_NAME = 50
 WAYS_PER_NAME = 1.25
 _SPARE_BYTES, _SPARE_WAYS = 256, 16  # a short list strays further from the average
 _HEADROOM = 1.1  # over the average of the names that a list starts with

@@ -75,9 +75,9 @@ class TriphoneGrids:
         for phone in self.phones:
             states = self._known_states(phone, by_phone[phone])
             unused = CHAIN_STATES - states.shape[-1]
-            for position in range(len(_POSITIONS)):
+            for at_position in states:
                 for index in [0] * unused + list(range(states.shape[-1])):
-                    grid = _filled(states[position, ..., index], by_right=0 < index == states.shape[-1] - 1)
+                    grid = _filled(at_position[..., index], by_right=0 < index == states.shape[-1] - 1)
                     self._grids.append(self._packed(grid))
                     for state in np.unique(grid).tolist():
                         network.monophones.setdefault(state, (phone, index))

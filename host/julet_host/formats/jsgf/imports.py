@@ -5,8 +5,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from julet_host.automata.numbers import NUMBER_RULES, number_rule
 from julet_host.errors import InputError
+from julet_host.formats.jsgf.numbers import NUMBER_RULES, number_rule
 from julet_host.formats.jsgf.syntax import JsgfFile, parse_jsgf
 from julet_host.formats.name_list import read_name_list
 from julet_host.formats.text import any_case

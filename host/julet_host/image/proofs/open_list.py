@@ -1,4 +1,4 @@
-"""Facts about the tables of `julet.parts.open_list`."""
+"""Facts about the tables of `julet.parts.open_list`, and of the network that they extend."""
 
 import re
 from itertools import pairwise
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from julet.kernels import letter_to_sound, list_search
-from julet.kernels.tokens import ARC_NODE_SHIFT
+from julet.kernels.tokens import ARC_NODE_SHIFT, LONE_ARC
 from julet.list_entries import MOST_SYMBOLS
 
 _RECORD = re.compile(rb"((?:[^\0]+\0)+)\0([^\n]*)\n")
@@ -35,13 +35,27 @@ def lists_fit_their_room(lists: Any, phones: int) -> bool:
     return True
 
 
+def lone_arcs_are_inside_words(network: Any, is_grammar: bool) -> bool:
+    """Of any network: a node has a list within `arcs`, or else one arc that ends its list."""
+    nodes = len(network.node_chain)
+    starts, labels = network.node_arcs[:nodes], network.node_label[:nodes]
+    lone = starts - LONE_ARC
+    may_be_lone = is_grammar & (labels == 0) & (lone >= 0) & (lone & 1 > 0) & (lone >> ARC_NODE_SHIFT < nodes)
+    return bool(((starts < len(network.arcs)) | may_be_lone).all())
+
+
 def stand_ins_are_entered_in_order(search: Any, network: Any, grammar: Any, labels: Any, phones: int) -> bool:
     """A token's context is a place in the tree only if the path came in by a door, and by its use's `entries`."""
     kinds, ways_on = search.node_kinds, search.node_ways_on[: len(search.node_kinds)]
     arc_nodes = (network.arcs >> ARC_NODE_SHIFT) - search.first_node
     leads_inside = (arc_nodes >= 0) & (kinds[np.maximum(arc_nodes, 0)] != list_search.DOOR)
     list_ends = np.flatnonzero(network.arcs & 1)
-    free_arcs = np.concatenate([network.node_arcs, grammar.grammar_arcs, ways_on[kinds == list_search.FINAL_PHONE]])
+    is_lone = network.node_arcs >= LONE_ARC
+    if ((network.node_arcs[is_lone] - LONE_ARC) >> ARC_NODE_SHIFT >= search.first_node).any():
+        return False
+    free_arcs = np.concatenate(
+        [network.node_arcs[~is_lone], grammar.grammar_arcs, ways_on[kinds == list_search.FINAL_PHONE]]
+    )
     if free_arcs.max() >= len(network.arcs):
         return False
     inside_before = np.cumsum([0, *leads_inside])

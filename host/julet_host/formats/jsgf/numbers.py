@@ -67,18 +67,13 @@ class _Writer:
         return _one_of(self.say(word, str(digit)) for word in ([in_words(digit)] if digit else ["zero", "oh"]))
 
     def _below_hundred(self, values: Iterable[int], width: int, ordinal: bool = False) -> Expansion:
+        """Zeros up to `width` go on the word before: that needs a few more forms, where all of these would."""
         ways = []
         for value in values:
-            first, *units = in_words(value, ordinal).split()
-            digits = str(value).zfill(width)
-            ways.append(
-                Sequence(
-                    [
-                        self.say(first, digits[: len(digits) - len(units)]),
-                        *(self.say(unit, digits[-1]) for unit in units),
-                    ]
-                )
-            )
+            words, digits = in_words(value, ordinal).split(), str(value)
+            zeros = "0" * (width - len(digits))
+            said = map(self.say, words, digits if len(words) > 1 else [digits])
+            ways.append(Sequence([*[Digits(zeros)] * bool(zeros), *said]))
         return _one_of(ways)
 
     def _rest(self, lows: range | list[int], unit: int, ordinal: bool) -> Expansion:
@@ -180,9 +175,10 @@ class _Writer:
                 self._on_the_dial(lambda hour: hour % 12 + 12, "p m|in the afternoon|in the evening"),
             ]
         if clock != "12":
-            early = Sequence([self._digit(0), self._below_hundred(range(1, 10), 1)])
+            hours = [self.say(in_words(hour), f"{hour:02}") for hour in range(24)]
+            hours.append(Sequence([self._digit(0), self._below_hundred(range(1, 10), 1)]))
             minutes = _one_of([self._second_pair(range(1, 60)), self.say("hundred", "00"), self.say("o'clock", "00")])
-            ways.append(Sequence([_one_of([early, self._below_hundred(range(24), 2)]), Digits(":"), minutes]))
+            ways.append(Sequence([_one_of(hours), Digits(":"), minutes]))
         return _one_of(ways)
 
 
