@@ -27,7 +27,9 @@ class Search:
         self.spotter = image.bind(prefix + "spotter", kernels("spotter", backend).Spotter())
         self.spotter.requests = acoustics.scorer.requests
         self.spotter.experts = open_experts(image, backend)
+        self.spotter.clear()
         self._garbage = acoustics.garbage
+        self._listened_from = 0
         fields = image.fields(prefix + "wake")
         self.phrases = str(fields["phrases"], "utf-8").split(SEPARATOR)
         self.window_s = fields["window_ms"] / 1000  # how long after the phrase a command may start

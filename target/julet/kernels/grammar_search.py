@@ -36,7 +36,10 @@ class GrammarSearch:
     @micropython.viper
     def begin(self):
         self.tokens.clear()
+        self.trace.begin()
         self.history.count = 1
+        self.history.step = 0
+        self.garbage_before = 0
         self.steps = 0
         self.passing_cost = self.passing_entry
         self.has_left_beam = 0

@@ -45,6 +45,12 @@ class Spotter:
 
     @micropython.viper
     def clear(self):
+        self.experts.clear()
+        self.expected = 0
+        self.clarity = 0
+        self.phrase = 0
+        self.frames = 0
+        self.excess = 0
         for cell in range(int(self.cells)):
             ptr32(self.paths)[PATH_FIELDS * cell + PATH_FRAMES] = 0
 

@@ -42,6 +42,14 @@ class Trace:
     speech: int  # frames that silence does not explain
 
     @micropython.viper
+    def begin(self):
+        self.silence_cost = 0
+        self.lag_before = 0
+        self.silence_lag_before = 0
+        self.newest_clarity = 0
+        self.whole_bins = 0
+
+    @micropython.viper
     def _byte(self, lag: int) -> int:
         byte = ((lag + (1 << (_UNIT_SHIFT - 1))) >> _UNIT_SHIFT) + _NO_LAG
         return 0 if byte < 0 else byte if byte < _MOST else _MOST
@@ -51,8 +59,6 @@ class Trace:
         """The costs are the totals before this step, and `clarity` is that of each of the step's frames."""
         shift = _LONGEST_STRIDE - int(self.stride)
         mask = int(self.mask)
-        if step == 0:
-            self.silence_cost = 0
         lag = path_cost - garbage_cost
         silence_lag = int(self.silence_cost) - garbage_cost if int(self.silences) else lag
         if step > 0:
