@@ -12,6 +12,7 @@ from julet_host.board.qemu import Emulator
 _COUNTS_ADDRESS = 0x100000  # `profile_start` in mps2.ld: a 32-bit count for each halfword of code
 _COUNTS_BYTES = 0x200000
 _SHOWN = 20
+_IN_HEAP = "(viper or the native module)"
 
 
 @dataclass
@@ -32,9 +33,10 @@ class Profile:
                 self.kernels[f"{scope}.{name.partition('.')[0]}"] += samples
                 self.lines[line] += samples
                 return
-        function = frames[0][0]
-        self.stages["(viper code)" if function == "vectors" else "(MicroPython and C library)"] += samples
-        self.kernels["(viper code)" if function == "vectors" else f"({function})"] += samples
+        function, file = frames[0][0], PurePath(frames[0][1]).stem
+        stage = file if file.startswith("julet_primitives") else "(MicroPython and C library)"
+        self.stages[_IN_HEAP if function == "vectors" else stage] += samples
+        self.kernels[_IN_HEAP if function == "vectors" else f"({function})"] += samples
 
     def table(self, millions_per_s: float) -> str:
         total = self.stages.total()
