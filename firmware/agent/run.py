@@ -40,6 +40,8 @@ class Run:
         self.is_profiling = is_profiling
         self.recognizer: Any = None
         self.heap_before = 0
+        self.text: Any = None
+        self.text_bytes = 0
 
     def open(self, *arguments: "Any") -> tuple:
         self.heap_before = self.meter.watch(False)
@@ -64,7 +66,7 @@ class Run:
         self.meter.run(self.recognizer.set_list, name, self.text)
         work = self.meter.spent()
         peak = sum(self.meter.peaks())
-        del self.text
+        self.text = None
         return work, peak - self.heap_before - self.text_bytes, peak - held
 
     def feed(self, audio: "Any", at: int) -> tuple:

@@ -17,7 +17,6 @@ from julet_host.image.describe import ram_bytes
 
 _APPLICATION_BYTES = 6 * 1024  # the objects and the buffers of `julet_app`
 _SLACK_BYTES = 6 * CHUNK_BYTES  # for the serial link or the user's program, and for gaps in the heap
-_LOADED_SHARE = 1.25  # of a module's size, for its names and the heap's rounding
 _SPARE_BLOCKS = 8  # for folders
 
 
@@ -94,7 +93,7 @@ def _working_bytes(image: Image, usage: Usage, decoder: Decoder, plan: Plan, sur
     objects = (ram_bytes(image) - image.arena_bytes + _APPLICATION_BYTES) * survey.word_bytes // 4
     imported = {path: len(code) for path, code in decoder.files.items() if module_name(path) in usage.modules}
     loaded = sum(size for path, size in imported.items() if "/kernels/" in path or path in plan.files)
-    code = round(_LOADED_SHARE * loaded) + len(decoder.files.get(MODULE, b""))
+    code = loaded + len(decoder.files.get(MODULE, b""))
     return image.arena_bytes + objects + code + plan.microphone_bytes + _SLACK_BYTES
 
 
