@@ -1,4 +1,4 @@
-"""What `julet export` writes for users' own firmware. The QEMU boards build the same module with micropython.mk."""
+"""What `julet export` writes for users' own firmware. The QEMU boards are built from the same sources."""
 
 import shutil
 import subprocess
@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from julet_host import cli
-from julet_host.board.firmware import build_firmware, micropython_source
+from julet_host.board.firmware import build_core, build_firmware, micropython_source
 from tests.boards.rigs import need_emulator, run_micropython, unix_board
 
 
@@ -58,3 +58,17 @@ def test_cmake_builds_the_module_without_warnings(exported, tmp_path):
         done = subprocess.run(["cmake", *step], cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
     assert b"julet_kernels_module" in (tmp_path / "libport.a").read_bytes()
+
+
+def test_make_finds_the_modules_sources_and_names(exported, tmp_path):
+    core = build_core(need_emulator("cortex-m0plus"))
+    (tmp_path / "Makefile").write_text(
+        f"include {micropython_source()}/py/mkenv.mk\ninclude $(TOP)/py/py.mk\n"
+        f"CFLAGS += -I$(TOP) -I{core} -I$(BUILD) -mcpu=cortex-m0plus -Wall -Werror\n"
+        "SRC_QSTR := $(filter julet/%,$(SRC_QSTR))\nCFLAGS += -DJULET_CPU=0\nOBJ = $(filter %/julet_module.o,$(PY_O))\n"
+        "all: $(OBJ)\n\t@echo $(filter %/julet_kernels.o,$(PY_O))\ninclude $(TOP)/py/mkrules.mk\n"
+    )
+    command = ["make", "all", f"USER_C_MODULES={exported}", "CROSS_COMPILE=arm-none-eabi-"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0 and "julet_kernels.o" in done.stdout, done.stderr
+    assert "_julet_kernels" in (tmp_path / "build" / "genhdr" / "moduledefs.h").read_text()

@@ -59,6 +59,11 @@ def test_stale_kernels_in_the_firmware_give_way_to_the_native_module(planned):
     assert stale.heap_bytes - current.heap_bytes >= len(stale.files[MODULE])
 
 
+def test_microphone_gets_a_shorter_buffer_before_the_image_is_refused(planned):
+    roomy = planned()
+    assert (roomy.buffer_ms, planned(heap_bytes=roomy.heap_bytes - 20_000).buffer_ms) == (500, 250)
+
+
 def test_frozen_decoder_is_used_if_it_is_this_one(planned):
     plan = planned(frozen_version=decoder_version())
     assert sorted(plan.files) == [MODULE, "app.jlt"]
@@ -74,7 +79,7 @@ def test_image_that_stays_on_the_board_keeps_its_kernels(planned, monkeypatch):
 
 def test_an_edited_main_program_is_the_users():
     teensy = replace(STOCK, machine="Teensy 4.1 with MIMXRT1062DVJ6A", has_i2s=True)
-    written = main_program(teensy, "/rom/app.jlt", 8000)
+    written = main_program(teensy, "/rom/app.jlt", 8000, 500)
     assert b"SCK = 'D21'" in written and b"SAMPLE_RATE = 8000" in written
     assert has_our_main(replace(teensy, main_program=written))
     assert not has_our_main(replace(teensy, main_program=written.replace(b"D21", b"D4")))
@@ -82,4 +87,4 @@ def test_an_edited_main_program_is_the_users():
 
 @pytest.mark.parametrize("share, lag_s, keeps_up", [(0.5, 0.1, True), (0.95, 0.1, False), (0.5, 0.4, False)])
 def test_keeping_up_needs_time_for_the_driver_and_room_in_its_buffer(share, lag_s, keeps_up):
-    assert ("does not" not in str(Pace(share, lag_s, []))) == keeps_up
+    assert ("does not" not in str(Pace(share, lag_s, 250, []))) == keeps_up

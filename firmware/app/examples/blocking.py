@@ -4,13 +4,14 @@ from machine import I2S, UART, Pin
 
 IMAGE = "app.jlt"
 SAMPLE_RATE = 16000
+BUFFER_MS = 250
 I2S_BUS = 0
 SCK = 16
 WS = 17
 SD = 18
 UART_PORT = 0
 
-# First, while the heap is in one piece. The driver keeps 8 bytes a sample, so this holds a quarter of a second.
+# First, while the heap is in one piece. The driver keeps 8 bytes a sample.
 microphone = I2S(
     I2S_BUS,
     sck=Pin(SCK),
@@ -20,7 +21,7 @@ microphone = I2S(
     bits=32,
     format=I2S.MONO,
     rate=SAMPLE_RATE,
-    ibuf=2 * SAMPLE_RATE,
+    ibuf=8 * SAMPLE_RATE * BUFFER_MS // 1000,
 )
 
 from julet_app import Listener  # noqa: E402
@@ -30,6 +31,6 @@ def act(command: dict) -> None:
     print(command["text"], command["slots"])
 
 
-listener = Listener(IMAGE, UART(UART_PORT, 115200), on_command=act)
+listener = Listener(IMAGE, UART(UART_PORT, 115200), buffer_ms=BUFFER_MS, on_command=act)
 while True:
     listener.take(microphone.readinto(listener.frames))

@@ -5,13 +5,13 @@ from julet_host.board.survey import Survey
 from julet_host.errors import InputError
 
 MAIN = "main.py"
-BUFFER_MS = 250  # as in the example
+LEAST_BUFFER_MS, AMPLE_BUFFER_MS = 250, 500  # of audio that can wait while the decoder is busy
 _I2S_BYTES_PER_SAMPLE = 8
 _TEENSY = {"I2S_BUS": 1, "SCK": "D21", "WS": "D20", "SD": "D8", "UART_PORT": 1}
 
 
-def microphone_bytes(sample_rate: int) -> int:
-    return sample_rate * BUFFER_MS // 1000 * _I2S_BYTES_PER_SAMPLE
+def microphone_bytes(sample_rate: int, buffer_ms: int) -> int:
+    return sample_rate * buffer_ms // 1000 * _I2S_BYTES_PER_SAMPLE
 
 
 def _with_settings(program: str, settings: dict[str, object]) -> str:
@@ -26,7 +26,7 @@ def _wiring(survey: Survey) -> dict[str, object] | None:
     return {} if survey.is_rp2 else dict(_TEENSY) if "Teensy" in survey.machine else None
 
 
-def main_program(survey: Survey, image_path: str, sample_rate: int) -> bytes:
+def main_program(survey: Survey, image_path: str, sample_rate: int, buffer_ms: int) -> bytes:
     wiring = _wiring(survey)
     if not survey.has_i2s:
         raise InputError("this board's firmware has no machine.I2S to read a microphone; leave out --main")
@@ -34,7 +34,8 @@ def main_program(survey: Survey, image_path: str, sample_rate: int) -> bytes:
         cure = "leave it out, and set the pins in examples/blocking.py from `julet export`"
         raise InputError(f"--main knows the wiring of Picos and Teensys only; {cure}")
     example = (FIRMWARE / "app" / "examples" / "blocking.py").read_text(encoding="utf-8")
-    return _with_settings(example, wiring | {"IMAGE": image_path, "SAMPLE_RATE": sample_rate}).encode()
+    settings = {"IMAGE": image_path, "SAMPLE_RATE": sample_rate, "BUFFER_MS": buffer_ms}
+    return _with_settings(example, wiring | settings).encode()
 
 
 def has_our_main(survey: Survey) -> bool:
@@ -42,4 +43,4 @@ def has_our_main(survey: Survey) -> bool:
     if survey.main_program is None or _wiring(survey) is None or not survey.has_i2s:
         return False
     theirs = _with_settings(survey.main_program.decode(errors="replace"), {"IMAGE": "", "SAMPLE_RATE": 0})
-    return theirs.encode() == main_program(survey, "", 0)
+    return any(theirs.encode() == main_program(survey, "", 0, each) for each in (LEAST_BUFFER_MS, AMPLE_BUFFER_MS))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from julet_host.board.link import Link
-from julet_host.board.main_program import BUFFER_MS
 from julet_host.board.plan import Plan
 from julet_host.board.run import BoardRun, Options
 
@@ -15,16 +14,17 @@ _MOST_SHARE = 0.85  # the I2S driver copies each byte twice, and the application
 class Pace:
     share: float  # of real time
     lag_s: float  # the furthest that it fell behind a microphone
+    buffer_ms: int
     results: list[dict[str, Any]]
 
     @property
     def keeps_up(self) -> bool:
-        return self.share <= _MOST_SHARE and 1000 * self.lag_s <= BUFFER_MS
+        return self.share <= _MOST_SHARE and 1000 * self.lag_s <= self.buffer_ms
 
     def __str__(self) -> str:
         timing = f"a test clip took {self.share:.2f} times real time, and it fell at most {1000 * self.lag_s:.0f} ms"
         verdict = "The board keeps up" if self.keeps_up else "The board does not keep up"
-        return f"{verdict}: {timing} behind, with {BUFFER_MS} ms in the microphone's buffer"
+        return f"{verdict}: {timing} behind, with {self.buffer_ms} ms in the microphone's buffer"
 
 
 def measure_pace(link: Link, plan: Plan, pcm: bytes, sample_rate: int) -> Pace:
@@ -38,4 +38,4 @@ def measure_pace(link: Link, plan: Plan, pcm: bytes, sample_rate: int) -> Pace:
         most_lag_s = max(most_lag_s, lag_s)
         lag_s = max(lag_s - audio_bytes / 2 / sample_rate, 0)
     share = sum(microseconds for _, microseconds in run.steps) / 1e6 / (len(pcm) / 2 / sample_rate)
-    return Pace(share, most_lag_s, [utterance.fields for utterance in utterances])
+    return Pace(share, most_lag_s, plan.buffer_ms, [utterance.fields for utterance in utterances])

@@ -6,7 +6,7 @@ from julet.image import Image
 from julet_host.board.decoder_choice import Decoder, choose_decoder
 from julet_host.board.decoder_files import DECODER_NAMES
 from julet_host.board.link import CHUNK_BYTES
-from julet_host.board.main_program import MAIN, main_program, microphone_bytes
+from julet_host.board.main_program import AMPLE_BUFFER_MS, LEAST_BUFFER_MS, MAIN, main_program, microphone_bytes
 from julet_host.board.native.compiler import MODULE
 from julet_host.board.romfs import pack_romfs
 from julet_host.board.rp2 import SECTOR_BYTES, STAND_IN_BYTES, stand_in
@@ -17,6 +17,7 @@ from julet_host.image.describe import ram_bytes
 
 _APPLICATION_BYTES = 6 * 1024  # the objects and the buffers of `julet_app`
 _SLACK_BYTES = 6 * CHUNK_BYTES  # for the serial link or the user's program, and for gaps in the heap
+_USERS_BYTES = 16 * 1024  # what an ample buffer must leave for the user's own program
 _SPARE_BLOCKS = 8  # for folders
 
 
@@ -45,6 +46,7 @@ class Plan:
     spare_flash: bytes = b""  # likewise
     spare_address: int = 0
     heap_bytes: int = 0
+    buffer_ms: int = 0  # of the microphone
     microphone_bytes: int = 0  # of the heap
     must_make_room: bool = False  # the previous files have to go before the new ones are written
 
@@ -94,7 +96,7 @@ def _working_bytes(image: Image, usage: Usage, decoder: Decoder, plan: Plan, sur
     imported = {path: len(code) for path, code in decoder.files.items() if module_name(path) in usage.modules}
     loaded = sum(size for path, size in imported.items() if "/kernels/" in path or path in plan.files)
     code = loaded + len(decoder.files.get(MODULE, b""))
-    return image.arena_bytes + objects + code + plan.microphone_bytes + _SLACK_BYTES
+    return image.arena_bytes + objects + code + _SLACK_BYTES
 
 
 def _check_heap(name: str, image: Image, plan: Plan, loaded_bytes: int, survey: Survey) -> None:
@@ -146,13 +148,15 @@ def make_plan(name: str, content: bytes, survey: Survey, wishes: Wishes) -> Plan
     plan = place(name, content, decoder, survey)
     if others and MODULE in decoder.files:
         plan.notes.append(f"All the kernels go, for the sake of {', '.join(others)}; deleting that would save RAM")
-    sample_rate = image.fields("front")["sample_rate"]
-    if wishes.main:
-        plan.files[MAIN] = main_program(survey, plan.image_path, sample_rate)
-    loaded_bytes = len(content) if place is _as_file else 0
-    plan.microphone_bytes = microphone_bytes(sample_rate)
-    plan.heap_bytes = _working_bytes(image, usage, decoder, plan, survey) + loaded_bytes
+    sample_rate, loaded_bytes = image.fields("front")["sample_rate"], len(content) if place is _as_file else 0
+    held_bytes = _working_bytes(image, usage, decoder, plan, survey) + loaded_bytes
+    is_roomy = held_bytes + microphone_bytes(sample_rate, AMPLE_BUFFER_MS) + _USERS_BYTES <= survey.heap_bytes
+    plan.buffer_ms = AMPLE_BUFFER_MS if is_roomy else LEAST_BUFFER_MS
+    plan.microphone_bytes = microphone_bytes(sample_rate, plan.buffer_ms)
+    plan.heap_bytes = held_bytes + plan.microphone_bytes
     _check_heap(name, image, plan, loaded_bytes, survey)
+    if wishes.main:
+        plan.files[MAIN] = main_program(survey, plan.image_path, sample_rate, plan.buffer_ms)
     if plan.files:
         _check_files(plan, loaded_bytes, survey)
     return plan

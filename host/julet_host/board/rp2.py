@@ -2,7 +2,6 @@
 
 import os
 import struct
-import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ import psutil
 
 from julet.image import HEADER_BYTES, STAND_IN_MAGIC
 from julet_host.board.link import Link, LinkError
+from julet_host.errors import warn
 
 SECTOR_BYTES = 4096
 STAND_IN_BYTES = len(STAND_IN_MAGIC) + 4 + HEADER_BYTES
@@ -56,7 +56,7 @@ def _wait_for_drive(before: set[str], port: str) -> tuple[Path, int]:
                     if f"Board-ID: {name}" in about:
                         return drive, family
         if waited_s > _HINT_AFTER_S and not has_hinted:
-            print(f"Waiting for the board's drive, {' or '.join(_FAMILIES)}; please mount it", file=sys.stderr)
+            warn(f"still waiting for the board's drive, {' or '.join(_FAMILIES)}; mount it if your system does not")
             has_hinted = True
         time.sleep(_POLL_S)
     cure = "unplug the board to restart it, and deploy again where USB drives can be mounted, or with --files"

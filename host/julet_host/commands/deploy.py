@@ -131,6 +131,8 @@ def _install(link: Link, survey: Survey, plan: Plan, path: Path) -> None:
         print(f"julet: {outcome}", file=sys.stderr)
         raise
     print(f'Deployed, verified and opened. On the board: julet.Recognizer("{plan.image_path}")\n{pace}')
+    if not pace.keeps_up:
+        warn("a microphone would lose audio; try --weights small, a smaller grammar, or a faster board")
 
 
 def run(args: argparse.Namespace) -> int:
