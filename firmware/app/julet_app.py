@@ -22,7 +22,8 @@ class Listener:
     `output` has `write`, as a UART does, and may bring an open list's names. `button` is a push-to-talk pin that reads
     0 while it is held; without one, pauses end the commands. `buffer_ms` of audio can wait while a result is worked
     out: give the I2S driver `ibuf=buffer_bytes`. The default gain suits an INMP441. `on_command` is called with each
-    accepted line, as a dict.
+    accepted line, as a dict. Commands with an intent in `confirm` wait for a spoken yes. Each line has an
+    `event` from `julet.dialogue`, and only a `command` is for acting on.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Listener:
         gain_db: float | None = None,
         buffer_ms: int = 250,
         on_command: "Any" = None,
+        confirm: tuple = (),
     ) -> None:
         self.recognizer = julet.Recognizer(image, split=button is None)
         self.sample_rate = self.recognizer.sample_rate
@@ -50,6 +52,12 @@ class Listener:
         self._waiting_us = 0
         self._read_at: int | None = None
         self._blocks_to_go = 0
+        self._blocks = 0
+        self._dialogue = None
+        if confirm or self.recognizer.wake:
+            from julet.dialogue import Dialogue
+
+            self._dialogue = Dialogue(self.recognizer, confirm)
         self._lists = None
         names = {name for search in self.recognizer.searches for name in getattr(search, "lists", ())}
         if names:
@@ -69,6 +77,7 @@ class Listener:
                 self._take_block()
 
     def _take_block(self) -> None:
+        self._blocks += 1
         self._count_overruns()
         if self._lists:
             self._lists.poll()
@@ -79,6 +88,8 @@ class Listener:
 
     def _push_to_talk(self) -> None:
         if not self._button.value():
+            if self.recognizer.wake and not self._blocks_to_go:
+                self.recognizer.wake.open()
             # What is waiting in the driver was also spoken while the button was held.
             self._blocks_to_go = 2 + (self._waiting_us + _RELEASE_US) // self._block_us
         if self._blocks_to_go:
@@ -100,11 +111,18 @@ class Listener:
 
     def _report(self, result: "Any") -> None:
         while result is not None:
-            # Whoever pressed the button is waiting for an answer; an open microphone keeps quiet about other sounds.
-            if self._button is not None or not result.rejected:
-                line = {"text": result.text, "slots": result.slots, "confidence": result.confidence}
-                line.update(rejected=result.rejected, overruns=self.overruns)
+            if self._dialogue:
+                event, result = self._dialogue.hear(result, self._blocks * _BLOCK_SAMPLES // self.sample_rate)
+            elif result.rejected:
+                # Whoever pressed the button awaits an answer; an open microphone keeps quiet about other sounds.
+                event = None if self._button is None else "repeat"
+            else:
+                event = "command"
+            if event:
+                # Not a comprehension, whose closure would make every call allocate.
+                line = {"event": event, "text": result.text, "slots": result.slots, "confidence": result.confidence}
+                line.update(rejected=result.rejected, doubt=result.doubt, overruns=self.overruns)
                 self._output.write(json.dumps(line) + "\n")
-                if self._on_command and not result.rejected:
+                if self._on_command and event == "command":
                     self._on_command(line)
             result = self.recognizer.poll()

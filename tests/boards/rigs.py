@@ -15,13 +15,11 @@ from pathlib import Path
 
 import pytest
 
-from julet.image import ARENA, Image
 from julet_host import cli
 from julet_host.board.decoder_files import compile_decoder
 from julet_host.board.firmware import BOARDS
 from julet_host.board.qemu import emulating
 from julet_host.formats.arpa import format_arpa
-from julet_host.image.writer import Arena
 from julet_host.ngram.train import train
 from tests.command_line import CLIPS, ZOOM_IN, julet
 
@@ -56,15 +54,6 @@ def build_demo_dictation(image):
     image.with_suffix(".arpa").write_bytes(b"".join(format_arpa(model)))
     assert cli.main(["build", "--lm", str(image.with_suffix(".arpa")), "-o", str(image)]) == 0
     return image
-
-
-def parts_of(path):
-    image = Image(path)
-    return {
-        part: {name: value if isinstance(value, int) else bytes(value) for name, value in image.fields(part).items()}
-        | {name: Arena(size) for name, kind, _, size in image.entries(part) if kind == ARENA}
-        for part in image.parts()
-    }
 
 
 def install_decoder(folder):

@@ -10,6 +10,7 @@ import pytest
 import serial.tools.list_ports
 import soundfile
 
+from julet_host import cli
 from julet_host.board.decoder_files import PACKAGE
 from julet_host.board.deploy import Deployment
 from julet_host.board.link import Link
@@ -18,7 +19,7 @@ from julet_host.board.plan import Wishes, make_plan
 from julet_host.board.qemu import Setup, emulating
 from julet_host.board.romfs import pack_romfs
 from julet_host.board.survey import survey_board
-from julet_host.commands.demo import source_arguments
+from julet_host.commands.demo import build_arguments
 from julet_host.errors import InputError
 from tests.boards.rigs import (
     PATIENT,
@@ -110,20 +111,25 @@ def test_frozen_decoder_does_not_hide_the_deployed_one(capsys, zoom, tmp_path):
         assert "decoder is from another version" in julet(capsys, "board", zoom, ZOOM_IN, "--port", port, *PATIENT)[2]
 
 
-def test_navigation_demo_is_built_for_and_runs_on_a_board_as_small_as_a_stock_pico_2(capsys, tmp_path):
+def plan_for(image, board, setup):
+    with emulating(board, setup=setup) as emulator, Link(emulator.port, 60) as link:
+        return make_plan(image.name, image.read_bytes(), survey_board(link, image.name), Wishes())
+
+
+def test_navigation_demo_runs_on_a_board_as_small_as_a_stock_pico_2(capsys, navigation):
+    """Its flash is filled beforehand, as the emulated UART would take most of a minute."""
+    board = need_emulator("cortex-m4")
     pico_2 = Setup(stock=True, heap_limit_bytes=480 << 10, flash_limit_bytes=690 << 10)
-    with emulating(need_emulator("cortex-m4"), setup=pico_2) as board:
-        flags = *source_arguments(), "-o", tmp_path / "app.jlt", "--port", board.port, *PATIENT
-        status, output, errors = julet(capsys, "deploy", *flags)
-        assert status == 0 and "native module for armv7emsp" in errors and "The board keeps up" in output
-        assert_recognises(capsys, tmp_path / "app.jlt", board.port)
+    assert cli.main([*build_arguments(image := navigation.with_name("pico2.jlt")), "--flash-budget", "600K"]) == 0
+    with emulating(board, plan_for(image, board, pico_2).romfs, pico_2) as emulator:
+        status, said = deploy(capsys, image, emulator.port)
+        assert status == 0 and "native module for armv7emsp" in said and "The board keeps up" in said
 
 
 def test_it_fits_is_true_with_no_heap_to_spare(navigation):
     """All but the bytecode, which this board runs in place, is as on a Pico."""
     board, roomy = need_emulator("cortex-m0plus"), Setup(stock=True)
-    with emulating(board, setup=roomy) as emulator, Link(emulator.port, 60) as link:
-        plan = make_plan("app.jlt", navigation.read_bytes(), survey_board(link, "app.jlt"), Wishes())
+    plan = plan_for(navigation, board, roomy)
     tight = replace(roomy, heap_limit_bytes=plan.heap_bytes * 103 // 100)
     with emulating(board, plan.romfs, tight) as emulator, Link(emulator.port, 60) as link:
         assert link.request("__import__('gc').mem_free()") < plan.heap_bytes * 101 // 100

@@ -10,9 +10,10 @@ from julet_host.board.link import BoardError, Link
 from julet_host.board.qemu import emulating
 from julet_host.board.run import Options, emulated_run
 from julet_host.image.describe import ram_bytes
-from julet_host.image.writer import Arena, write_image
-from tests.boards.rigs import need_emulator, parts_of
+from julet_host.image.writer import Arena, pack_image
+from tests.boards.rigs import need_emulator
 from tests.command_line import CLIPS, ZOOM_IN, julet
+from tests.fuzz.images import parts_of
 
 MEASURED = {"audio_s", "ram_bytes", "instructions", "result_instructions", "open_instructions", "matches_host"}
 TUNE = CLIPS / "tune-radio.flac"
@@ -102,7 +103,7 @@ def test_stream_is_split_as_on_the_host(capsys, zoom, tmp_path):
 def test_image_may_fill_the_flash_and_no_more(capsys, zoom, tmp_path, table_kb, message):
     need_emulator("cortex-m7")
     filler = {"filler": {"table": bytes(table_kb << 10), "memory": Arena(3 << 20)}}
-    (tmp_path / "large.jlt").write_bytes(write_image(filler | parts_of(zoom)))
+    (tmp_path / "large.jlt").write_bytes(pack_image(filler | parts_of(Image(zoom))))
     _, output, errors = julet(capsys, "emulate", tmp_path / "large.jlt", ZOOM_IN)
     assert message in output + errors
 

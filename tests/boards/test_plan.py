@@ -6,7 +6,7 @@ import pytest
 
 from julet_host.board import decoder_choice
 from julet_host.board.decoder_files import decoder_version
-from julet_host.board.main_program import has_our_main, main_program
+from julet_host.board.main_program import can_confirm, has_our_main, main_program
 from julet_host.board.native.compiler import MODULE
 from julet_host.board.pace import Pace
 from julet_host.board.plan import Wishes, make_plan
@@ -77,9 +77,14 @@ def test_image_that_stays_on_the_board_keeps_its_kernels(planned, monkeypatch):
     assert asked[0] and asked[1] is None
 
 
+def test_calls_wait_for_a_yes_only_where_the_grammar_has_one(navigation, zoom):
+    assert can_confirm(navigation.read_bytes()) and not can_confirm(zoom.read_bytes())
+    assert b"CONFIRM = ()" in main_program(replace(STOCK, is_rp2=True, has_i2s=True), "app.jlt", 16000, 250, False)
+
+
 def test_an_edited_main_program_is_the_users():
     teensy = replace(STOCK, machine="Teensy 4.1 with MIMXRT1062DVJ6A", has_i2s=True)
-    written = main_program(teensy, "/rom/app.jlt", 8000, 500)
+    written = main_program(teensy, "/rom/app.jlt", 8000, 500, True)
     assert b"SCK = 'D21'" in written and b"SAMPLE_RATE = 8000" in written
     assert has_our_main(replace(teensy, main_program=written))
     assert not has_our_main(replace(teensy, main_program=written.replace(b"D21", b"D4")))

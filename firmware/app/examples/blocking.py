@@ -1,8 +1,13 @@
-"""Always listening to an INMP441. `julet deploy --main` installs this as main.py; edit it to act on the commands."""
+"""Always listening to an INMP441. `julet deploy --main` installs this as main.py; edit it to act on the commands.
+
+Wherever people talk, build the image with `--wake`.
+"""
 
 from machine import I2S, UART, Pin
 
 IMAGE = "app.jlt"
+# Intents that wait for a spoken yes, for which the grammar needs a sentence tagged {intent=yes}.
+CONFIRM = "call", "redial"
 SAMPLE_RATE = 16000
 BUFFER_MS = 250
 I2S_BUS = 0
@@ -31,6 +36,6 @@ def act(command: dict) -> None:
     print(command["text"], command["slots"])
 
 
-listener = Listener(IMAGE, UART(UART_PORT, 115200), buffer_ms=BUFFER_MS, on_command=act)
+listener = Listener(IMAGE, UART(UART_PORT, 115200), buffer_ms=BUFFER_MS, on_command=act, confirm=CONFIRM)
 while True:
     listener.take(microphone.readinto(listener.frames))

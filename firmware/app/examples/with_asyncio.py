@@ -18,7 +18,7 @@ async def listen() -> None:
     microphone = I2S(
         0, sck=Pin(16), ws=Pin(17), sd=Pin(18), mode=I2S.RX, bits=32, format=I2S.MONO, rate=16000, ibuf=32000
     )
-    listener = Listener("app.jlt", UART(0, 115200), button=Pin(15, Pin.IN, Pin.PULL_UP))
+    listener = Listener("app.jlt", UART(0, 115200), button=Pin(15, Pin.IN, Pin.PULL_UP), confirm=("call", "redial"))
     stream = asyncio.StreamReader(microphone)
     while True:
         byte_count = await stream.readinto(listener.frames) or 0

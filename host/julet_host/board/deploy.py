@@ -94,6 +94,9 @@ class Deployment:
 
     def _write_romfs(self, progress: tqdm) -> None:
         romfs = self._plan.romfs
+        if self._holds(f"partition_crc(0, {len(romfs)})", romfs):
+            progress.update(len(romfs))
+            return
         chunk_bytes = self._erase_romfs()
 
         def write(start: int, end: int) -> None:

@@ -1,5 +1,8 @@
 """The main.py that leaves a board listening: the blocking example, with the board's wiring and the image's name."""
 
+from itertools import product
+
+from julet.labels import SEPARATOR
 from julet_host.board.sources import FIRMWARE
 from julet_host.board.survey import Survey
 from julet_host.errors import InputError
@@ -14,6 +17,11 @@ def microphone_bytes(sample_rate: int, buffer_ms: int) -> int:
     return sample_rate * buffer_ms // 1000 * _I2S_BYTES_PER_SAMPLE
 
 
+def can_confirm(image: bytes) -> bool:
+    """Whether a label of the image says yes. Without one, a command that waits for a yes could never be given."""
+    return f"{SEPARATOR}intent{SEPARATOR}=yes".encode() in image
+
+
 def _with_settings(program: str, settings: dict[str, object]) -> str:
     lines = program.split("\n")
     for name, value in settings.items():
@@ -26,7 +34,7 @@ def _wiring(survey: Survey) -> dict[str, object] | None:
     return {} if survey.is_rp2 else dict(_TEENSY) if "Teensy" in survey.machine else None
 
 
-def main_program(survey: Survey, image_path: str, sample_rate: int, buffer_ms: int) -> bytes:
+def main_program(survey: Survey, image_path: str, sample_rate: int, buffer_ms: int, confirms: bool) -> bytes:
     wiring = _wiring(survey)
     if not survey.has_i2s:
         raise InputError("this board's firmware has no machine.I2S to read a microphone; leave out --main")
@@ -35,6 +43,8 @@ def main_program(survey: Survey, image_path: str, sample_rate: int, buffer_ms: i
         raise InputError(f"--main knows the wiring of Picos and Teensys only; {cure}")
     example = (FIRMWARE / "app" / "examples" / "blocking.py").read_text(encoding="utf-8")
     settings = {"IMAGE": image_path, "SAMPLE_RATE": sample_rate, "BUFFER_MS": buffer_ms}
+    if not confirms:
+        settings["CONFIRM"] = ()
     return _with_settings(example, wiring | settings).encode()
 
 
@@ -43,4 +53,5 @@ def has_our_main(survey: Survey) -> bool:
     if survey.main_program is None or _wiring(survey) is None or not survey.has_i2s:
         return False
     theirs = _with_settings(survey.main_program.decode(errors="replace"), {"IMAGE": "", "SAMPLE_RATE": 0})
-    return any(theirs.encode() == main_program(survey, "", 0, each) for each in (LEAST_BUFFER_MS, AMPLE_BUFFER_MS))
+    choices = product((LEAST_BUFFER_MS, AMPLE_BUFFER_MS), (False, True))
+    return any(theirs.encode() == main_program(survey, "", 0, *choice) for choice in choices)

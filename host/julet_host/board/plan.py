@@ -6,7 +6,14 @@ from julet.image import Image
 from julet_host.board.decoder_choice import Decoder, choose_decoder
 from julet_host.board.decoder_files import DECODER_NAMES
 from julet_host.board.link import CHUNK_BYTES
-from julet_host.board.main_program import AMPLE_BUFFER_MS, LEAST_BUFFER_MS, MAIN, main_program, microphone_bytes
+from julet_host.board.main_program import (
+    AMPLE_BUFFER_MS,
+    LEAST_BUFFER_MS,
+    MAIN,
+    can_confirm,
+    main_program,
+    microphone_bytes,
+)
 from julet_host.board.native.compiler import MODULE
 from julet_host.board.romfs import pack_romfs
 from julet_host.board.rp2 import SECTOR_BYTES, STAND_IN_BYTES, stand_in
@@ -156,7 +163,7 @@ def make_plan(name: str, content: bytes, survey: Survey, wishes: Wishes) -> Plan
     plan.heap_bytes = held_bytes + plan.microphone_bytes
     _check_heap(name, image, plan, loaded_bytes, survey)
     if wishes.main:
-        plan.files[MAIN] = main_program(survey, plan.image_path, sample_rate, plan.buffer_ms)
+        plan.files[MAIN] = main_program(survey, plan.image_path, sample_rate, plan.buffer_ms, can_confirm(content))
     if plan.files:
         _check_files(plan, loaded_bytes, survey)
     return plan

@@ -57,7 +57,7 @@ class _Watch:
     """Stands in for `__import__`, and notes what the decoder imports and what it takes from the kernels' modules."""
 
     def __init__(self) -> None:
-        self.modules = {"julet_app"}
+        self.modules = {"julet_app", "julet.dialogue"}
         self.taken: set[str] = set()
         self.original = builtins.__import__
 
