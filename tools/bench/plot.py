@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from tools.bench.recordings import ROOT
 
 PLOT = ROOT / "docs" / "accuracy-against-cost.svg"
-_MARKERS = "sD^ooo*"
+_MARKERS = "sD^*"
 
 
 class Point(NamedTuple):

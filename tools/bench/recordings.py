@@ -1,10 +1,10 @@
 """The test sets: as recorded, tightly cut, and with noise."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -26,6 +26,13 @@ def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
 
 def scratch() -> Path:
     return Path(_scratch_folder().name)
+
+
+def named_folder(variable: str) -> Path:
+    """Of recordings that are not in ../shared."""
+    if not os.environ.get(variable):
+        raise SystemExit(f"set {variable}; docs/performance.md says to what")
+    return Path(os.environ[variable])
 
 
 def _shared_tool(name: str, *arguments: object, stdin: str | None = None) -> str:
@@ -71,37 +78,14 @@ def _rumble(random: np.random.Generator) -> np.ndarray:
     return np.fft.irfft(np.fft.rfft(random.standard_normal(_NOISE_SAMPLES)) / (1 + (hertz / 150) ** 2))
 
 
-def _clatter(random: np.random.Generator) -> np.ndarray:
-    """Three ringing knocks a second, over a faint hiss."""
-    noise = 0.01 * random.standard_normal(_NOISE_SAMPLES)
-    seconds = np.arange(SAMPLE_RATE // 4) / SAMPLE_RATE
-    for start in random.integers(0, _NOISE_SAMPLES - len(seconds), 3 * _NOISE_SAMPLES // SAMPLE_RATE):
-        ring = np.sin(2 * np.pi * random.uniform(500, 6000, (4, 1)) * seconds).sum(axis=0)
-        knock = (ring + random.standard_normal(len(seconds))) * np.exp(-seconds / random.uniform(0.005, 0.05))
-        noise[start : start + len(seconds)] += random.uniform(0.1, 1) * knock
-    return noise
-
-
-def _babble(random: np.random.Generator) -> np.ndarray:
-    """Six voices of the read sentences at once."""
-    files = recorded("read").files
-    voices = [np.concatenate([samples_of(files[at]) for at in random.permutation(len(files))[:30]]) for _ in range(6)]
-    return np.sum([np.resize(voice / voice.std(), _NOISE_SAMPLES) for voice in voices], axis=0)
-
-
-SYNTHETIC_NOISES: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
-    "rumble": _rumble,
-    "clatter": _clatter,
-    "babble": _babble,
-}
-STREET_NOISES = "street-cars", "street-bus-tram"
-
-
 @cache
 def noise_file(name: str) -> Path:
-    if name in STREET_NOISES:
+    """A street's, synthetic `rumble`, or one in the folder that JULET_NOISES names."""
+    if name.startswith("street-"):
         return SHARED / "speech" / "noise" / f"{name}.flac"
-    noise = SYNTHETIC_NOISES[name](np.random.default_rng(0))
+    if name != "rumble":
+        return named_folder("JULET_NOISES") / f"{name}.flac"
+    noise = _rumble(np.random.default_rng(0))
     soundfile.write(scratch() / f"{name}.wav", 0.5 * noise / np.abs(noise).max(), SAMPLE_RATE)
     return scratch() / f"{name}.wav"
 
@@ -110,4 +94,12 @@ def noise_file(name: str) -> Path:
 def noisy(source: Recordings, noise: str, snr_db: int) -> Recordings:
     folder = scratch() / f"{source.folder.name}-{noise}-{snr_db}"
     _shared_tool("mix", source.folder, noise_file(noise), snr_db, folder)
+    return replace(source, folder=folder)
+
+
+@cache
+def degraded(source: Recordings, channel: str) -> Recordings:
+    folder = scratch() / f"{source.folder.name}-{channel}"
+    voices = [recorded("read").folder] * (channel in ("talk", "babble"))
+    _shared_tool("degrade", source.folder, folder, channel, *voices)
     return replace(source, folder=folder)

@@ -12,36 +12,44 @@ from julet.image import Image
 from julet_host import cli
 from julet_host.model import english
 from julet_host.runtime.decode import recognize_samples
-from tools.bench import tasks
+from tools.bench import lists, tasks, trust
+from tools.bench.julius_agreement import julius_agreement
 from tools.bench.peer import pocketsphinx
 from tools.bench.plot import Point, plot_accuracy_against_cost
 from tools.bench.recordings import (
     SAMPLE_RATE,
     SHARED,
-    STREET_NOISES,
-    SYNTHETIC_NOISES,
+    Recordings,
+    degraded,
     noise_file,
     noisy,
-    recorded,
     samples_of,
     scratch,
     trimmed,
 )
-from tools.bench.tasks import COFFEE, DICTATION, WORDS, Task, built, emulate, on_board, on_host, quality
+from tools.bench.stock_boards import stock_boards
+from tools.bench.tasks import (
+    COFFEE,
+    DICTATION,
+    GAUSSIAN_COFFEE,
+    WORDS,
+    Task,
+    built,
+    emulate,
+    on_board,
+    on_host,
+    quality,
+)
 
 Rows = list[list[str]]
 
-_NEIGHBOUR_COUNTS = 32, 16, 8
 _SELECTIONS = {
     "no GMS": ("--gms", "off", "--neighbours", "0"),
     "conventional GMS": ("--gms", "all", "--neighbours", "0"),
     "active-only GMS": ("--gms", "active", "--neighbours", "0"),
-    **{
-        f"active-only, {count} neighbours": ("--gms", "active", "--neighbours", str(count))
-        for count in _NEIGHBOUR_COUNTS
-    },
-    "default": (),
+    "the same with neighbours (default)": (),
 }
+_FIRST_PASS = tasks.GAUSSIAN_DICTATION.with_flags("--passes", "1")
 _AS_JULIUS = "--no-pruning", "--batch", "--edge-silence", "required", "--no-pauses"
 
 
@@ -55,8 +63,8 @@ def _rate(task: Task, board: str = "cortex-m7", backend: str | None = None) -> s
 
 def applications() -> Rows:
     rows = [["Task", "Accuracy", "M/s", "RAM", "Image", "To open, M"]]
-    grammars = COFFEE, tasks.SMALL_COFFEE, tasks.NAVIGATION, WORDS, tasks.JAPANESE_300, tasks.JAPANESE_5000
-    for task in *grammars, DICTATION, tasks.DICTATION_20K:
+    grammars = COFFEE, tasks.SMALL_COFFEE, GAUSSIAN_COFFEE, tasks.NAVIGATION, tasks.JAPANESE_300, tasks.JAPANESE_5000
+    for task in *grammars, DICTATION, tasks.DICTATION_20K, tasks.GAUSSIAN_DICTATION:
         cost = on_board(task)
         sizes = _size(cost.ram_bytes), _size(len(built(task).image))
         rows.append([task.name, quality(task), _rate(task), *sizes, f"{cost.open_millions:.1f}"])
@@ -67,7 +75,6 @@ def host() -> Rows:
     rows = [["Task", "julet", "PocketSphinx", "julet is faster by"]]
     for name, task, recordings in (
         ("coffee, trimmed", COFFEE, trimmed(COFFEE.recordings)),
-        ("coffee, as recorded", COFFEE, COFFEE.recordings),
         (DICTATION.name, DICTATION, DICTATION.recordings),
     ):
         runs = on_host(task, recordings), pocketsphinx(task, recordings)
@@ -76,14 +83,30 @@ def host() -> Rows:
     return rows
 
 
+def _right_and_wrong(task: Task, recordings: Recordings) -> list[str]:
+    run = on_host(task, recordings)
+    accepted = 100 * np.mean([not result["rejected"] for result in run.results])
+    return [run.accuracy, f"{abs(accepted - run.scores['accuracy']):.1f}%"]
+
+
 def noise() -> Rows:
-    rows = [["Noise", "12 dB", "6 dB", "PocketSphinx, 12 dB", "PocketSphinx, 6 dB"]]
-    for name in *STREET_NOISES, *SYNTHETIC_NOISES:
-        sets = [noisy(COFFEE.recordings, name, snr_db) for snr_db in (12, 6)]
-        peer = [pocketsphinx(COFFEE, each).accuracy if name == "street-cars" else "" for each in sets]
-        label = name if name in STREET_NOISES else f"{name} (synthetic)"
-        rows.append([label, *(on_host(COFFEE, each).accuracy for each in sets), *peer])
+    clean = COFFEE.recordings
+    mixes = ("street-cars", 12), ("street-cars", 6), ("dishes", 12), ("dishes", 6), ("rumble", 6), ("rumble", 0)
+    sets = {"as recorded": clean} | {f"{name}, {snr_db} dB": noisy(clean, name, snr_db) for name, snr_db in mixes}
+    sets |= {channel: degraded(clean, channel) for channel in ("room", "telephone", "talk", "babble")}
+    rows = [["Condition", "Right", "Wrong but accepted", "Small weights: right", "Wrong but accepted"]]
+    for name, recordings in sets.items():
+        rows.append([name, *_right_and_wrong(COFFEE, recordings), *_right_and_wrong(tasks.SMALL_COFFEE, recordings)])
     return rows
+
+
+def integers() -> Rows:
+    exact = COFFEE.with_flags("--scorer", "neural", "--keep-float")
+    street = noisy(COFFEE.recordings, "street-cars", 6)
+    return [
+        ["coffee, street-cars at 6 dB", "Integers", "`float32`, unrounded"],
+        ["Right", on_host(COFFEE, street).accuracy, on_host(exact, street, True, "float32").accuracy],
+    ]
 
 
 def _stream_accuracy() -> str:
@@ -97,36 +120,17 @@ def _stream_accuracy() -> str:
 
 
 def listening() -> Rows:
-    image = built(COFFEE).image
-    words, peer = on_host(WORDS), pocketsphinx(WORDS, WORDS.recordings)
-    sentences = on_host(COFFEE, recorded("read")).results
-    streets = [samples_of(noise_file(name)) for name in STREET_NOISES]
-    commands = sum(not result.rejected for street in streets for result in recognize_samples(Recognizer(image), street))
+    image, street = built(COFFEE).image, samples_of(noise_file("street-cars"))
+    commands = sum(not result.rejected for result in recognize_samples(Recognizer(image), street))
     steady = emulate(image, [samples_of(noise_file("rumble"))[: 30 * SAMPLE_RATE] // 8], split=True)
     pause = np.random.default_rng(0).integers(-8, 9, 2 * SAMPLE_RATE).astype(np.int16)
     spoken = [np.concatenate([samples_of(path), pause]) for path in COFFEE.recordings.sample(8)]
     return [
-        ["Measure", "julet", "PocketSphinx"],
-        ["words, right with `--no-reject`", on_host(WORDS, reject=False).accuracy, peer.accuracy],
-        ["words, right and accepted", words.accuracy, peer.accuracy],
-        ["words, other words accepted", *(f"{run.scores['false_accepts']:.1f}%" for run in (words, peer))],
-        [
-            "coffee image, read sentences accepted",
-            f"{sum(not r['rejected'] for r in sentences)} of {len(sentences)}",
-            "",
-        ],
-        [
-            f"coffee image, commands heard in {sum(map(len, streets)) / SAMPLE_RATE:.0f} s of street noise",
-            str(commands),
-            "",
-        ],
-        ["coffee clips joined into one stream", _stream_accuracy(), ""],
-        ["Listening to steady rumble, M/s", f"{steady.millions_a_second:.1f}", ""],
-        [
-            "From the end pause to the result, M at worst",
-            f"{emulate(image, spoken, split=True).result_millions:.1f}",
-            "",
-        ],
+        ["coffee, in a stream", "Figure"],
+        [f"Commands heard in {len(street) / SAMPLE_RATE:.0f} s of street-cars", str(commands)],
+        ["Right, with the clips joined", _stream_accuracy()],
+        ["Listening to steady rumble, M/s", f"{steady.millions_a_second:.1f}"],
+        ["From the end pause to the result, M at worst", f"{emulate(image, spoken, split=True).result_millions:.1f}"],
     ]
 
 
@@ -146,43 +150,24 @@ def adaptation() -> Rows:
     halves = scratch() / "adapt.jsonl", scratch() / "held-out.jsonl"
     for first, path in enumerate(halves):
         path.write_text("\n".join(map(json.dumps, heard[first::2])), encoding="utf-8")
-    rows = [["Noise at 6 dB", "Before", "Adapted"]]
-    for name in STREET_NOISES:
-        held_out, model = replace(noisy(COFFEE.recordings, name, 6), labels=halves[1]), scratch() / f"{name}.jam"
-        if cli.main(["adapt", str(held_out.folder), "--labels", str(halves[0]), "-o", str(model)]):
-            raise SystemExit("adaptation failed")
-        runs = [on_host(task, held_out, False) for task in (COFFEE, COFFEE.with_flags("--am", str(model)))]
-        rows.append([name, *(run.error_rate for run in runs)])
-    return rows
+    held_out, model = replace(noisy(COFFEE.recordings, "street-cars", 6), labels=halves[1]), scratch() / "street.jam"
+    if cli.main(["adapt", str(held_out.folder), "--labels", str(halves[0]), "-o", str(model)]):
+        raise SystemExit("adaptation failed")
+    runs = [on_host(task, held_out, False) for task in (GAUSSIAN_COFFEE, COFFEE.with_flags("--am", str(model)))]
+    return [["Noise at 6 dB", "Before", "Adapted"], ["street-cars", *(run.error_rate for run in runs)]]
 
 
 def selection() -> Rows:
-    """Dictation's cost is given for pass 1 too, since without selection pass 2 works in another way."""
-    japanese, first_pass = tasks.JAPANESE_5000, f"{DICTATION.name} (cost of pass 1)"
-    rows = [["Method", japanese.name, "M/s", DICTATION.name, "M/s, pass 1", "M/s, both passes"]]
-    points: dict[str, list[Point]] = {japanese.name: [], first_pass: []}
+    """Dictation has only its first pass, since without selection the second works in another way."""
+    compared = tasks.JAPANESE_5000, replace(_FIRST_PASS, name=f"{DICTATION.name}, pass 1")
+    rows = [["Method", *(heading for task in compared for heading in (task.name, "M/s"))]]
+    points: dict[str, list[Point]] = {task.name: [] for task in compared}
     for method, flags in _SELECTIONS.items():
-        words, dictated = japanese.with_flags(*flags), DICTATION.with_flags(*flags)
-        one_pass = dictated.with_flags("--passes", "1")
-        rows.append([method, quality(words), _rate(words), quality(dictated), _rate(one_pass), _rate(dictated)])
-        for name, costed, scored in (japanese.name, words, words), (first_pass, one_pass, dictated):
-            points[name].append(Point(method, on_board(costed).millions_a_second, 100 - on_host(scored).scores["wer"]))
+        variants = [task.with_flags(*flags) for task in compared]
+        rows.append([method, *(figure for task in variants for figure in (quality(task), _rate(task)))])
+        for task in variants:
+            points[task.name].append(Point(method, on_board(task).millions_a_second, 100 - on_host(task).scores["wer"]))
     plot_accuracy_against_cost(points)
-    return rows
-
-
-def dictation() -> Rows:
-    rows = [["Image", "Error rate", "M/s", "Host, times real time", "Build, CPU seconds"]]
-    for task in (
-        DICTATION.with_flags("--passes", "1", name="5,000 words, pass 1 alone"),
-        replace(DICTATION, name="5,000 words"),
-        DICTATION.with_flags("--preset", "fast", name="5,000 words, `--preset fast`"),
-        replace(tasks.DICTATION_60K, name="60,000 words"),
-    ):
-        run = on_host(task)
-        rate = "" if task.flags == tasks.DICTATION_60K.flags else _rate(task)
-        speed = f"{run.cpu_seconds / run.audio_seconds:.3f}"
-        rows.append([task.name, run.error_rate, rate, speed, f"{built(task).cpu_seconds:.0f}"])
     return rows
 
 
@@ -190,8 +175,6 @@ def boards() -> Rows:
     rows = [["Emulated board", "Back end", "Task", "M/s", "RAM"]]
     for board, backend, task in (
         ("cortex-m7", "viper", COFFEE),
-        ("cortex-m4", "compiled", COFFEE),
-        ("cortex-m3", "compiled", COFFEE),
         ("sh4", "compiled", COFFEE),
         ("sh4", "compiled", tasks.JAPANESE_5000),
         ("sh4", "compiled", DICTATION),
@@ -231,13 +214,20 @@ TABLES: dict[str, Callable[[], Rows]] = {
         applications,
         host,
         noise,
+        integers,
+        trust.rejection,
+        trust.false_accepts,
         adaptation,
         listening,
         endurance,
         selection,
-        dictation,
+        stock_boards,
         boards,
         julius,
+        julius_agreement,
         names,
+        lists.open_lists,
+        lists.list_costs,
+        lists.letter_to_sound,
     )
 }

@@ -35,7 +35,8 @@ _JAPANESE_MODEL = "--am", f"{_JAPANESE}/hmmdefs_ptm_gid.binhmm", "--hmmlist", f"
 _CLIPS = bundled_folder() / "clips"
 
 COFFEE = Task("coffee", ("--grammar", f"{_SPEECH}/coffee/coffee.jsgf"), recorded("coffee"), 16)
-SMALL_COFFEE = COFFEE.with_flags("--flash-budget", "256K", name="coffee, `--flash-budget 256K`")
+SMALL_COFFEE = COFFEE.with_flags("--flash-budget", "255K", name="coffee, `--flash-budget 255K`")
+GAUSSIAN_COFFEE = COFFEE.with_flags("--scorer", "gmm", name="coffee, `--scorer gmm`")
 NAVIGATION = Task("navigation demo (synthetic)", source_arguments(), Recordings(_CLIPS, _CLIPS / "labels.jsonl"), 16)
 WORDS = Task("words", ("--grammar", f"{_SPEECH}/words/words.jsgf"), recorded("words"), 60)
 JAPANESE_300, JAPANESE_5000 = (
@@ -49,10 +50,8 @@ JAPANESE_300, JAPANESE_5000 = (
 )
 FIVE_THOUSAND_ARPA = SHARED / "models" / "en-lm" / "en-5k.arpa.gz"
 DICTATION = Task("dictation, 5,000 words", ("--lm", str(FIVE_THOUSAND_ARPA)), recorded("read"), 8)
-DICTATION_20K, DICTATION_60K = (
-    replace(DICTATION, name=f"dictation, {count:,} words", flags=("--lm", "en-us", "--vocab", str(count)))
-    for count in (20000, 60000)
-)
+GAUSSIAN_DICTATION = DICTATION.with_flags("--scorer", "gmm", name="dictation, 5,000 words, `--scorer gmm`")
+DICTATION_20K = replace(DICTATION, name="dictation, 20,000 words", flags=("--lm", "en-us", "--vocab", "20000"))
 
 
 @dataclass(frozen=True)
