@@ -7,6 +7,7 @@ from julet.tables import u16, u32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
     from julet.image import Image
@@ -28,6 +29,13 @@ def _enlarge(pool: "Any", tables: str, most: int) -> int:
     for name in tables.split():
         setattr(pool, name, bytearray(_NBEST_POOLS * len(getattr(pool, name))))
     return _NBEST_POOLS
+
+
+def _spans(ends: list, frame: int) -> "Iterator[tuple]":
+    cost = garbage_cost = 0
+    for label, end_frame, end_cost, end_garbage_cost, _, _ in ends:
+        yield label, frame, end_frame, cost - end_cost, garbage_cost - end_garbage_cost
+        frame, cost, garbage_cost = end_frame, end_cost, end_garbage_cost
 
 
 def open_tokens(image: "Image", backend: str, prefix: str, requests: "Any") -> "Any":
@@ -66,6 +74,7 @@ class Search:
         kernel.passing_state = len(trace.requests.listed) - 1
         kernel.begin()
         self._nbest = nbest
+        self.unfinished: tuple = ()
         self._labels = Labels(labels)
         self.grammars = self._labels.grammars
 
@@ -96,12 +105,7 @@ class Search:
         ends.reverse()
         if self._open_ended:
             ends = self._open_ended.join_pieces(ends, self._labels, history.text_count)
-        spans = []
-        frame, cost, garbage_cost = u32(history.end_frames, 0), 0, 0
-        for label, end_frame, end_cost, end_garbage_cost, _, _ in ends:
-            spans.append((label, frame, end_frame, cost - end_cost, garbage_cost - end_garbage_cost))
-            frame, cost, garbage_cost = end_frame, end_cost, end_garbage_cost
-        sentence = self._labels.sentence(spans, -cost)
+        sentence = self._labels.sentence(_spans(ends, u32(history.end_frames, 0)), -ends[-1][2] if ends else 0)
         if self._open_ended:
             self._open_ended.set_aside(sentence)
         self.rater.rate(sentence, ends, shortfall)
@@ -112,20 +116,22 @@ class Search:
         tokens = self._tokens
         return self._sentence(u16(tokens.links, tokens.best_slot(tokens.best)) if tokens.count else 0, None)
 
-    def unfinished(self) -> "Sentence | None":
-        """After `finish`: the best path with the pause that it is in, if it has begun a sentence and not ended it."""
+    def _unfinished(self, end_frame: int, garbage_cost: int) -> tuple:
+        """If the best path stops in mid-sentence, the confidence of what it has, and the slot that it awaits."""
         tokens = self._tokens
         if not tokens.count or tokens.best == tokens.closing:
-            return None
-        label = self._last_label(tokens.best)
-        last = self._ending(label, 0) if label & 1 else None
-        sentence = self._sentence(u16(tokens.links, tokens.best_slot(tokens.best)), last)
-        return sentence if sentence.words or not last else None
+            return ()
+        last = self._ending(tokens.best, 0, end_frame, garbage_cost)
+        is_pausing = last[0] & 1
+        begun = self._sentence(u16(tokens.links, tokens.best_slot(tokens.best)), last if is_pausing else None)
+        if not begun.words:
+            return () if is_pausing else (1, None)
+        return begun.confidence, (is_pausing and begun.path[-1].category.strip()) or None
 
-    def _ending(self, label: int, cost: int) -> tuple:
+    def _ending(self, token: int, cost: int, end_frame: int, garbage_cost: int) -> tuple:
         kernel = self.kernel
-        garbage_cost = self._garbage_cost - kernel.garbage_before
-        return label, self._end_frame, self._tokens.total + cost, garbage_cost, kernel.steps, _UNRIVALLED
+        garbage_cost -= kernel.garbage_before
+        return self._last_label(token), end_frame, self._tokens.total + cost, garbage_cost, kernel.steps, _UNRIVALLED
 
     def _last_label(self, token: int) -> int:
         return u32(self._tokens.network.node_label, u32(self._tokens.nodes, token))
@@ -133,12 +139,12 @@ class Search:
     def finish(self, end_frame: int, garbage_cost: int) -> list:
         """The best whole sentences, best first. There are none if no path has reached the end of one."""
         kernel, tokens = self.kernel, self._tokens
-        self._end_frame, self._garbage_cost = end_frame, garbage_cost
+        self.unfinished = self._unfinished(end_frame, garbage_cost)  # first, so that only one path is in RAM
         sentences: list = []
         token = kernel.next_final(-1)
         while token >= 0 and len(sentences) < self._nbest:
             shortfall = kernel.final_cost(token)
-            last = self._ending(self._last_label(token), shortfall)
+            last = self._ending(token, shortfall, end_frame, garbage_cost)
             sentence = self._sentence(u16(tokens.links, 4 * token + 3), last, shortfall)
             if not any([sentence.text == other.text and sentence.grammar == other.grammar for other in sentences]):
                 sentences.append(sentence)

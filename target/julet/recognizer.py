@@ -242,6 +242,6 @@ class Recognizer:
         if result.rejected:
             return
         if self._rejects and not search.rates_itself:
-            self._judge.review(result, search)
+            self._judge.review(result, search.unfinished)
         elif not result.nbest:
             result.rejected = "no words" if search.rates_itself else "incomplete"

@@ -5,6 +5,7 @@ from julet.labels import SEPARATOR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
     from julet.image import Image
@@ -17,7 +18,6 @@ _NO_LEAD = 128
 _NEAR_FRAMES = 48
 _AS_LOUD = 64
 
-_IMPLAUSIBLE_ODDS = 50  # against a sentence as a whole, beyond which it was talk and no slot is worth asking for
 _SYLLABLE_FRAMES = 12  # where a sentence fills no slot, every word that lasts this long matters as if it did
 
 
@@ -46,35 +46,38 @@ class Rater:
         evidence.trace = trace
         evidence.experts = trace.experts = open_experts(image, backend)
 
+    def _facts(self, sentence: "Sentence", ends: list) -> "Iterator[tuple]":
+        """Each word, its lead, and what the kernel counts of it: its role, first step, end step and lag."""
+        step = 0
+        for word, end in zip(sentence.path, ends):
+            matters = word.slot if sentence.slots else word.end_frame - word.first_frame >= _SYLLABLE_FRAMES
+            role = _SLOT_WORD if matters else _OTHER_WORD
+            if word.silent:
+                role = _FILLER if end[0] == self._filler_label else _PAUSE
+            elif word.confidence is not None:
+                role = _OPEN_END
+            yield word, end[-1] - _NO_LEAD, (role, step, end[-2], word.garbage_score + word.language_score - word.score)
+            step = end[-2]
+
     def rate(self, sentence: "Sentence", ends: list, shortfall: int) -> None:
         """`ends` start with a word's label and end with its step and lead. `shortfall` is behind the best path."""
         evidence, path = self.evidence, sentence.path
         evidence.begin()
-        spoken, step, chance = [], 0, _CERTAIN
-        for word, end in zip(path, ends):
-            matters = word.slot if sentence.slots else word.end_frame - word.first_frame >= _SYLLABLE_FRAMES
-            role = _SLOT_WORD if matters else _OTHER_WORD
-            if word.confidence is not None:
-                role, chance = _OPEN_END, chance * int(word.confidence)
-            elif word.silent:
-                role, word.confidence = _FILLER if end[0] == self._filler_label else _PAUSE, 1.0
-            facts = role, step, end[-2], word.garbage_score + word.language_score - word.score
+        for _, _, facts in self._facts(sentence, ends):
             evidence.count(*facts)
-            if not word.silent:
-                spoken.append((word, facts + (end[-1] - _NO_LEAD,)))
-            step = end[-2]
-        for word, facts in spoken:
-            if word.confidence is None:
-                word_chance = evidence.rate_word(*facts)
-                word.confidence = 1000 * word_chance // _CERTAIN / 1000
-                chance = chance * word_chance // _CERTAIN
-        if spoken:
-            loudnesses = self._loudnesses(
-                path[0].first_frame, spoken[0][0].first_frame, spoken[-1][0].end_frame, path[-1].end_frame
-            )
+        chance, first, end = _CERTAIN, -1, 0
+        for word, lead, facts in self._facts(sentence, ends):
+            if word.silent:
+                word.confidence = 1.0
+                continue
+            own = _CERTAIN * int(word.confidence) if facts[0] == _OPEN_END else evidence.rate_word(*facts + (lead,))
+            word.confidence = 1000 * own // _CERTAIN / 1000
+            chance, first, end = chance * own // _CERTAIN, word.first_frame if first < 0 else first, word.end_frame
+        if first >= 0:
+            loudnesses = self._loudnesses(path[0].first_frame, first, end, path[-1].end_frame)
             of_whole = evidence.rate_sentence(shortfall, *loudnesses)
             sentence.confidence = 1000 * (chance * of_whole // _CERTAIN) // _CERTAIN / 1000
-            sentence.is_plausible = of_whole > _CERTAIN // _IMPLAUSIBLE_ODDS
+            sentence.follows_talk = evidence.speech_before * loudnesses[2] > 2 * _SYLLABLE_FRAMES * _AS_LOUD
 
     def _loudnesses(self, opening: int, first: int, end: int, closing: int) -> list:
         """Of the speech just before the words, just after them, and anywhere outside them."""
@@ -111,26 +114,23 @@ class Judge:
                 return "sounds like " + unwanted
         return None
 
-    def _is_sure(self, heard: "Any") -> bool:
-        return round(1000 * heard.confidence) >= self.least_chance
+    def _is_sure(self, confidence: float) -> bool:
+        return round(1000 * confidence) >= self.least_chance
 
-    def review(self, result: "Result", search: "Any") -> None:
+    def review(self, result: "Result", unfinished: tuple) -> None:
         """Reject a grammar's sentence unless it is likely enough, and say what was in doubt."""
         if result.path and not result.words and not result.spans:
             result.rejected = "no words"
-        elif not result.path or not self._is_sure(result):
-            begun = search.unfinished()
+        elif not result.path or not self._is_sure(result.confidence):
             result.rejected = "low confidence"
-            if begun and (not begun.words or self._is_sure(begun)):
-                result.rejected = "incomplete"
-                if begun.words and begun.path[-1].silent:
-                    result.doubt = begun.path[-1].category.strip() or None
-            unsure = [word for word in result.path if not self._is_sure(word)]
-            if (
-                not result.doubt
-                and result.nbest
-                and result.nbest[0].is_plausible
-                and len(unsure) < len(result.words) + len(result.spans)
-            ):
-                slots = [word.slot for word in unsure if word.slot]
-                result.doubt = slots[0] if slots and slots.count(slots[0]) == len(slots) else None
+            if unfinished and self._is_sure(unfinished[0]):
+                result.rejected, result.doubt = "incomplete", unfinished[1]
+            if not result.doubt and result.path and not result.nbest[0].follows_talk:
+                unsure = [word.slot for word in result.path if not self._is_sure(word.confidence)]
+                slots = [slot for slot in unsure if slot]
+                if (
+                    slots
+                    and slots.count(slots[0]) == len(slots)
+                    and len(unsure) < len(result.words) + len(result.spans)
+                ):
+                    result.doubt = slots[0]

@@ -39,7 +39,7 @@ class Word:
 class Sentence:
     """One reading of an utterance. `path` has the silences too, and `words` has not."""
 
-    is_plausible = False  # as a command, whether or not each word is sure
+    follows_talk = False  # and so was hardly meant as a command, with a slot worth asking for
 
     def __init__(self, path: list, score: int, slots: dict | None = None, grammar: str | None = None) -> None:
         self.path = path
