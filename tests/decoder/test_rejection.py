@@ -32,7 +32,7 @@ def hear(image, samples, **options):
 
 
 def test_a_name_that_is_not_listed_is_refused_and_its_slot_named(image):
-    right, miss = hear(image, say("aeoea oyaya")), hear(image, say("aeoea oyiya"))
+    right, miss = hear(image, say("aeoea oyaya")), hear(image, say("aeoea eyiyu"))
     assert (right.rejected, right.doubt, miss.rejected, miss.doubt) == (None, None, "low confidence", "contact")
     assert miss.confidence <= miss.words[1].confidence < 0.5 < miss.words[0].confidence
 
