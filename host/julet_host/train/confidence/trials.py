@@ -37,10 +37,12 @@ class _Witness:
 
     def __init__(self, rater: Rater) -> None:
         self._rater, self._kernel = rater, rater.evidence
-        self.begin, self.count, self.experts = self._kernel.begin, self._kernel.count, self._kernel.experts
         self._rows: Rows = []
         self.rated: list[tuple[Sentence, Rows]] = []
         rater.evidence = self
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._kernel, name)
 
     def rate(self, sentence: Sentence, *facts: Any) -> None:
         self._rows = []
