@@ -2,7 +2,7 @@
 
 from julet import grammar
 from julet.backend import kernels
-from julet.labels import _FIXED_FIELDS, SEPARATOR, Labels
+from julet.labels import _FIXED_FIELDS, BELONGS, SEPARATOR, Labels
 from julet.tables import u32
 
 TYPE_CHECKING = False
@@ -54,15 +54,18 @@ class _ListLabels(Labels):
         use, rank = divmod(label % module.INNER_WORD >> 1, module.MOST_RANKS)
         fields = super()._fields(u32(self._use_labels, use))
         edits: list = []
-        for at in range(_FIXED_FIELDS, 0 if label & module.INNER_WORD else len(fields), 2):
+        part_of: list = []
+        for at in range(_FIXED_FIELDS, len(fields), 2):
             edit = fields[at + 1].replace(VALUE_OR_WORDS, self._values(rank, True))
             if VALUE_ONLY not in edit or self._values(rank, False):
                 edits += fields[at], edit.replace(VALUE_ONLY, self._values(rank, False))
+                part_of += [fields[at], BELONGS] * (edits[-1] != fields[at + 1])
         words = self._line(rank)[0].split(" ", -1 if label & module.INNER_WORD else inner_words) + [""] * inner_words
         cost = str(self._kernel.word_cost)
-        made = [[word, "", cost, fields[3], "", ""] for word in words[: inner_words + 1]]
+        made = [[word, "", cost, fields[3], "", ""] + part_of for word in words[: inner_words + 1]]
         made[0][2] = fields[2]
-        made[-1] += edits
+        if not label & module.INNER_WORD:
+            made[-1][_FIXED_FIELDS:] = edits
         return made
 
     def _fields(self, label: int) -> list:

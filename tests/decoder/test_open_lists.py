@@ -51,9 +51,22 @@ def test_names_set_at_run_time_score_as_if_built_in(image, tmp_path):
         assert [word.end for word in result.words] == [word.end for word in expected.words]
 
 
+def test_a_name_is_no_rival_of_itself(image, tmp_path):
+    built_in = opened(build(tmp_path, people="aoi,1,a o i\naoi,1,a o o i\ne,4,e\n"), None)
+    recognizer = opened(image, [("aoi", "1", "a o i | a o o i"), ("e", "4", "e")])
+    leads = []
+    for each in recognizer, built_in:
+        rated, rater = [], each.searches[0].rater
+        rater.rate = lambda sentence, ends, _, kept=rated: kept.append([end[-1] for end in ends if not end[0] & 1])
+        hear(each, "yo aoi")
+        leads.append(rated[0])
+    assert leads[0] == leads[1]
+
+
 def test_a_list_starts_with_its_files_names_whose_words_may_pause(image):
     result = hear(opened(image, None), "yo io.ue")
     assert (result.text, result.slots) == ("yo io ue", {"who": "9"})
+    assert [word.slot for word in result.words[1:]] == ["who", "who"]
     assert result.words[2].start - result.words[1].end > 0.2
 
 

@@ -121,7 +121,8 @@ class ListExpander(ContextExpander):
                 for name, phone in self.triphones.numbers.items():
                     self._waiting.append(way_on := Junction(graph, arc.target, name, tuple(rights)))
                     final = _StandIn(FINAL_PHONE, number, side, way_on, phone)
-                    entries.append(self._add(final, 0 if self._ending(final) is None else arc.label))
+                    # The grammar's search ends a sentence only at a label. A word's would be the name's own rival.
+                    entries.append(self._add(final, 0 if self._ending(final) is None else self._gap_label))
             self._entries_of.append(entries)
         return self._uses[use]
 
