@@ -129,7 +129,7 @@ def test_each_kind_of_plug_in_is_found_by_its_entry_point(capsys, installed, kit
 
     assert values(run("-plugin", "capitals").out, "sentence1") == ["<s> ZOOM IN </s>"]
     assert values(run("-input", "clips").out, "sentence1") == ["<s> zoom in </s>"] * 2
-    assert "silence input result" in run("-plugin", "mute").out
+    assert "<search failed>" in run("-plugin", "mute").out
     assert values(run("-plugin", "keep").out, "score1") == values(run("-input", "saved").out, "score1") != []
     exact, dimmed = (run("-gprune", name).out for name in ("exact", "dimmed"))
     assert values(exact, "sentence1") == values(dimmed, "sentence1") == ["<s> zoom in </s>"]
