@@ -36,6 +36,8 @@ def _idle(
         yield "stack_beam word_envelope score_envelope", "with --passes 1"
     if not grammar_count:
         yield "grammar_weight edge_silence", "without --grammar or --words"
+    if not options.wake:
+        yield "wake_window_ms", "without --wake"
     if grammar_count < 2:
         yield "parallel", "without several grammars"
     if options.pauses is False and not options.ngram_path:

@@ -10,6 +10,7 @@ from julet_host.build.grammars import read_grammars, with_lexicons
 from julet_host.build.ignored import ignored_options
 from julet_host.build.model import read_model
 from julet_host.build.options import BuildOptions, settings_of
+from julet_host.build.rejection_options import wake_searches
 from julet_host.build.scorer import neural_settings
 from julet_host.compile.application import Linker, grammar_searches
 from julet_host.compile.budget import concessions, fit
@@ -87,7 +88,7 @@ def _check_sources(options: BuildOptions, grammars: list[Grammar]) -> None:
     for flag in options.given("dictation"):
         if flag in ("--vocab", "--lm-size", "--preset"):
             raise InputError(f"{flag} is for an N-gram; give one with --lm")
-    if not grammars:
+    if not grammars and not options.wake:
         raise InputError("say what to recognise: give --grammar, --words or --lm")
 
 
@@ -104,8 +105,8 @@ def _compile(
         options, dictation_preset(options.preset, 0, neural) if ngram_path else grammar_preset(model, grammars, neural)
     )
     searches = grammar_searches(model, with_lexicons(grammars, model, options), settings)
-    dictation = dictation_search(ngram_path, options, model, settings, dictionary, on_stage) if ngram_path else None
-    linker = Linker(model, [*searches, dictation] if dictation else searches)
+    dictation = dictation_search(ngram_path, options, model, settings, on_stage) if ngram_path else None
+    linker = Linker(model, [*searches, *filter(None, [dictation]), *wake_searches(options, options, model)])
     notes = []
     if dictation:
         preset = dictation_preset(options.preset, len(dictation.ngram.vocabulary), neural)
