@@ -105,7 +105,7 @@ def _compile(
         options, dictation_preset(options.preset, 0, neural) if ngram_path else grammar_preset(model, grammars, neural)
     )
     searches = grammar_searches(model, with_lexicons(grammars, model, options), settings)
-    dictation = dictation_search(ngram_path, options, model, settings, on_stage) if ngram_path else None
+    dictation = dictation_search(ngram_path, options, model, settings, dictionary, on_stage) if ngram_path else None
     linker = Linker(model, [*searches, *filter(None, [dictation]), *wake_searches(options, options, model)])
     notes = []
     if dictation:
