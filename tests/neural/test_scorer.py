@@ -150,7 +150,7 @@ def test_what_the_neural_scorer_cannot_do_is_said(build):
 
 def test_a_flash_budget_takes_the_smaller_network_and_says_so(build):
     built = build(flash_budget="200K")
-    assert len(built.data) <= 200 << 10
+    assert len(built.data) <= 200 << 10 and "weights 229248 -> 115072" in built.notes[0]
     assert heard(built.data, ZOOM)[0].text == "zoom in"
 
 
