@@ -46,7 +46,7 @@ def open_front_end(image: "Image", backend: str) -> "Any":
     if channel.surveys:
         channel.conditions = stage("conditions", "Conditions")
         channel.conditions.denoiser = denoiser
-    elif denoiser.enabled:
+    if denoiser.enabled:
         channel.fit = fit = kernels("level_fit", backend).LevelFit()
         fit.denoiser, fit.own, fit.evidence_sums, fit.frames = denoiser, channel.own, channel.sums, channel.frames
     normaliser.features = front.features

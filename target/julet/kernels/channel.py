@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from julet.kernels.level_fit import LevelFit
 
 _MOST_FRAMES = const(30000)  # in a plain sum
-_MOST_WEIGHT_FRAMES = const(1000)
-_FIRST_SAMPLED_FRAMES = const(32)  # a first estimate looks at this many frames or more
-_STRIDE = const(3)  # a later one at every third
+_MOST_FITTED_FRAMES = const(1000)  # so that a fit follows a long speech
+_FIRST_FIT_FRAMES = const(32)  # a first fit looks at this many frames or more
+_FIT_STRIDE = const(3)
 _FIT_ROUNDS = const(2)
 _LEARNT_SHIFT = const(4)  # `state` counts its frames in sixteens
 _SHARE_BITS = const(8)
@@ -34,16 +34,15 @@ _SILENT = const(-65536)
 class Channel:
     """Writes the denoiser's `levels`, with the highest energy after them.
 
-    The utterance's own estimate is the plain mean of its frames as the denoiser restores them, since models are trained
-    on plain means. `levels` is the MAP estimate: that one, drawn towards a prior wherever it rests on few frames.
+    The utterance's own estimate is the plain mean or, with noise reduction, that of `LevelFit`. `levels` is the MAP
+    estimate: that one, drawn towards a prior wherever it rests on few frames.
     """
 
     denoiser: Denoiser
     endpointer: Endpointer
-    surveys: int  # an image with noise reduction has either `conditions` or, if it is older, `fit`
-    conditions: "Conditions"
     fit: "LevelFit"
-    lift: int  # added to the mean
+    surveys: int  # whether there are `conditions`; an image of format 1 has none
+    conditions: "Conditions"
     prior_frames: int  # that the prior of each channel counts as
     memory_frames: int  # that the prior is an average of; 0 never changes it
     first_prior: ptr16
@@ -96,46 +95,29 @@ class Channel:
     def update(self, frame: int, end: int):
         """Take in the frames before `end`. The search has come to `frame`."""
         if int(self.seen_end) < 0:
-            self._clear_sums()
-            for channel in range(int(self.denoiser.channels)):
-                ptr16(self.own)[channel] = 0
             for channel in range(int(self.denoiser.inputs)):
+                ptr32(self.sums)[channel] = 0
+                ptr16(self.frames)[channel] = 0
                 ptr16(self.denoiser.levels)[channel] = 0
         first = int(self.seen_end) if int(self.seen_end) > frame else frame
         self.seen_end = end
         loudest = int(self._survey(first, end))
         is_new = int(self.conditions.conclude()) if int(self.surveys) else 0
         if int(self.denoiser.enabled) == 0:
-            self._average(first, end, 1)
+            self._average(first, end)
         elif is_new or loudest > int(self.loudest) + _LOUDER:
             self.loudest = loudest if loudest > int(self.loudest) else int(self.loudest)
-            self._start_again(frame, end)
-        elif int(self.surveys):
-            self._average(first, end, _STRIDE)
-        else:
-            self._fit(first, end, _STRIDE, _MOST_WEIGHT_FRAMES)
-        self._draw_to_prior()
-
-    @micropython.viper
-    def _start_again(self, first: int, end: int):
-        """The denoiser needs `levels` before it can restore the frames that give them, so it starts from a guess."""
-        stride = int(self._guess(first, end)) // _FIRST_SAMPLED_FRAMES + 1
-        if stride > _STRIDE:
-            stride = _STRIDE
-        if int(self.surveys):
-            self._draw_to_prior()
-            self._clear_sums()
-            self._average(first, end, stride)
-        else:
+            stride = int(self._guess(frame, end)) // _FIRST_FIT_FRAMES + 1
             for _ in range(_FIT_ROUNDS):
                 self._draw_to_prior()
-                self._fit(first, end, stride, 0)
-
-    @micropython.viper
-    def _clear_sums(self):
-        for channel in range(int(self.denoiser.channels)):
-            ptr32(self.sums)[channel] = 0
-            ptr16(self.frames)[channel] = 0
+                self._fit(frame, end, stride if stride < _FIT_STRIDE else _FIT_STRIDE, 0)
+        else:
+            if int(self.denoiser.tables_at):
+                self._draw_to_prior()  # the fit goes on from the levels before they were raised
+            self._fit(first, end, _FIT_STRIDE, _MOST_FITTED_FRAMES)
+        self._draw_to_prior()
+        if int(self.surveys):
+            self.conditions.judge_noise()
 
     @micropython.viper
     def _row(self, frame: int) -> int:
@@ -168,23 +150,21 @@ class Channel:
         return loudest // channels
 
     @micropython.viper
-    def _average(self, first: int, end: int, stride: int):
-        denoiser = self.denoiser
-        clean = ptr16(denoiser.clean)
+    def _average(self, first: int, end: int):
+        spectra = ptr16(self.denoiser.spectra)
         sums = ptr32(self.sums)
         frames = ptr16(self.frames)
-        channels = int(denoiser.channels)
+        channels = int(self.denoiser.channels)
         count = frames[0]
         for frame in range(first, end):
-            if frame % stride == 0 and count < _MOST_FRAMES and int(self._row(frame)) >= 0:
-                denoiser.restore(frame, int(self.endpointer.written))
-                count += stride
+            row = int(self._row(frame))
+            if row >= 0 and count < _MOST_FRAMES:
+                count += 1
                 for channel in range(channels):
-                    sums[channel] = sums[channel] + clean[channel] * stride
-        for channel in range(channels if count else 0):
+                    sums[channel] = sums[channel] + spectra[row + channel]
+        for channel in range(channels):
             frames[channel] = count
-            mean = (sums[channel] + (count >> 1)) // count + int(self.lift)
-            ptr16(self.own)[channel] = mean if mean < _HIGHEST else _HIGHEST
+            ptr16(self.own)[channel] = (sums[channel] + (count >> 1)) // count if count else 0
 
     @micropython.viper
     def _guess(self, first: int, end: int) -> int:
@@ -236,7 +216,7 @@ class Channel:
         total = 0
         count = prior_frames
         for channel in range(first, end):
-            weight = 1 + (frames[channel] if frames[channel] < _MOST_WEIGHT_FRAMES else _MOST_WEIGHT_FRAMES)
+            weight = 1 + (frames[channel] if frames[channel] < _MOST_FITTED_FRAMES else _MOST_FITTED_FRAMES)
             total += ((own[channel] - prior[channel] - level) >> _COARSE_SHIFT) * weight
             count += weight
         return (total // count if total > 0 else -(-total // count)) << _COARSE_SHIFT
@@ -259,5 +239,3 @@ class Channel:
             share = (prior_frames << _SHARE_BITS) // (prior_frames + frames[channel] + 1)
             value = own[channel] + (((prior[channel] + level + tilt - own[channel]) * share) >> _SHARE_BITS)
             levels[channel] = 0 if value < 0 else (value if value < _HIGHEST else _HIGHEST)
-        if int(self.surveys):
-            self.conditions.keep_levels_over_noise()

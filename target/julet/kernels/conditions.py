@@ -29,8 +29,12 @@ class Conditions:
     # A steady noise stays at its floors in every pause of the speech. A restless one never does.
     table_sets: int  # of the denoiser, for ever more restless noise
     set_size: int
+    steady_hush: int  # the denoiser's `hush` for a steady noise
+    gentle_hush: int  # and for a restless one or an echo, which it knows less well
     unrest_step: int  # from one set to the next
-    least_over_unrest: int  # speech is taken to be at least this far above the floors of a restless noise
+    vowel_excess: int  # a near voice holds some channel this far above its floor, and a murmur does not
+    least_over_murmur: int  # speech that is still to come is taken to be this far above the floors
+    most_raised: int  # levels that lack more than this are no murmur's
     # What is this far below a later vowel was background. 0 never takes it so.
     restless_gap: int
     steady_gap: int
@@ -53,6 +57,8 @@ class Conditions:
     telling_frames: int
     last_powers: ptr16  # of the strongest low channel, in each of the last HELD_FRAMES surveyed
     peak: int  # the highest that it has held for so long
+    last_excesses: ptr16  # these two are the same, measured from the floors
+    peak_excess: int
     past_peaks: ptr16  # the oldest first
     was_background: int  # the caller clears it
 
@@ -86,11 +92,16 @@ class Conditions:
         self.deepest_dip = 0
         self.telling_frames = 0
         self.peak = 0
+        self.peak_excess = 0
         self.was_background = 0
         for at in range(HELD_FRAMES):
             ptr16(self.last_powers)[at] = 0
+            ptr16(self.last_excesses)[at] = 0
         for at in range(PAST_PEAKS):
             ptr16(self.past_peaks)[at] = _HIGHEST
+        denoiser.hush = self.steady_hush
+        denoiser.tables_at = 0
+        denoiser.echo_gap = 0
         denoiser.missing_low = 0
         denoiser.missing_high = 0
 
@@ -108,23 +119,37 @@ class Conditions:
             sums[channel] += spectra[row + channel]
         if frame >= int(ECHO_FRAMES) and int(self.deepest_dip) < int(self.driest_dip):
             self._measure_dip(frame)
-        self._follow_peak(row)
+        self._follow_peaks(row)
 
     @micropython.viper
-    def _follow_peak(self, row: int):
-        spectra = ptr16(self.denoiser.spectra)
-        last_powers = ptr16(self.last_powers)
-        past_peaks = ptr16(self.past_peaks)
-        held = 0
-        for at in range(row, row + int(self.core_end)):
-            if spectra[at] > held:
-                held = spectra[at]
-        last_powers[int(self.surveyed_frames) % HELD_FRAMES] = held
+    def _hold(self, ring: object, value: int) -> int:
+        """The least of the last few values."""
+        values = ptr16(ring)
+        values[int(self.surveyed_frames) % HELD_FRAMES] = value
         for at in range(HELD_FRAMES):
-            if last_powers[at] < held:
-                held = last_powers[at]
-        if held > int(self.peak):
-            self.peak = held
+            if values[at] < value:
+                value = values[at]
+        return value
+
+    @micropython.viper
+    def _follow_peaks(self, row: int):
+        spectra = ptr16(self.denoiser.spectra)
+        floors = ptr16(self.denoiser.floors)
+        past_peaks = ptr16(self.past_peaks)
+        strongest = 0
+        clearest = 0
+        for channel in range(int(self.core_end)):
+            power = spectra[row + channel]
+            if power > strongest:
+                strongest = power
+            if power - floors[channel] > clearest:
+                clearest = power - floors[channel]
+        strongest = int(self._hold(self.last_powers, strongest))
+        if strongest > int(self.peak):
+            self.peak = strongest
+        clearest = int(self._hold(self.last_excesses, clearest))
+        if clearest > int(self.peak_excess):
+            self.peak_excess = clearest
         if int(self.surveyed_frames) % _PEAK_FRAMES == 0:
             for at in range(1, PAST_PEAKS):
                 past_peaks[at - 1] = past_peaks[at]
@@ -155,35 +180,44 @@ class Conditions:
 
     @micropython.viper
     def conclude(self) -> int:
-        """Set the denoiser for all that has been taken in. Returns 1 if other bands are missing than before."""
+        """Set the denoiser for the echo and the bands. Returns 1 if other bands are missing than before."""
         denoiser = self.denoiser
-        unrest = int(self.lowest_excess)
-        if int(self.earlier_excess) < unrest:
-            unrest = int(self.earlier_excess)
-        number = unrest // int(self.unrest_step)
-        denoiser.tables_at = (number if number < int(self.table_sets) else int(self.table_sets) - 1) * int(
-            self.set_size
-        )
-        gap = int(self.restless_gap) if number else int(self.steady_gap)
-        if gap and int(self.peak) > ptr16(self.past_peaks)[0] + gap:
-            self.was_background = 1
+        if int(self.surveyed_frames) == 0:
+            return 0
         unfilled = int(self.deepest_dip) - int(self.deepest_filled_dip)
         denoiser.echo_gap = int(self.least_echo_gap) + (2 * unfilled if unfilled > 0 else 0)
         if int(self.deepest_dip) >= int(self.driest_dip) or int(self.telling_frames) < _LEAST_TELLING_FRAMES:
             denoiser.echo_gap = 0
-        return int(self._find_missing_bands()) if int(self.surveyed_frames) else 0
+        return int(self._find_missing_bands())
 
     @micropython.viper
-    def keep_levels_over_noise(self):
-        """Until speech comes, the levels of an utterance that a restless noise has opened are the noise's own."""
+    def judge_noise(self):
+        """Once `levels` is estimated: set the denoiser for the noise, and keep `levels` off a murmur.
+
+        Sound with no pause in it may also be speech that the input began with. If that lies under the floors, they are
+        those of a steady noise.
+        """
         denoiser = self.denoiser
         levels = ptr16(denoiser.levels)
         floors = ptr16(denoiser.floors)
+        unrest = int(self.lowest_excess)
+        if int(self.earlier_excess) < unrest:
+            unrest = int(self.earlier_excess)
+        number = unrest // int(self.unrest_step)
+        gap = int(self.restless_gap) if number else int(self.steady_gap)
+        if gap and int(self.peak) > ptr16(self.past_peaks)[0] + gap:
+            self.was_background = 1
         lack = 0
         for channel in range(int(self.core_first), int(self.core_end)):
-            lack += floors[channel] + int(self.least_over_unrest) - levels[channel]
-        if int(denoiser.tables_at) and lack > 0:
-            lack = lack // (int(self.core_end) - int(self.core_first))
+            lack += floors[channel] + int(self.least_over_murmur) - levels[channel]
+        lack = lack // (int(self.core_end) - int(self.core_first)) if lack > 0 else 0
+        if lack > int(self.most_raised):
+            number = 0
+        elif number >= int(self.table_sets):
+            number = int(self.table_sets) - 1
+        denoiser.tables_at = number * int(self.set_size)
+        denoiser.hush = int(self.gentle_hush) if number | int(denoiser.echo_gap) else int(self.steady_hush)
+        if number and int(self.peak_excess) < int(self.vowel_excess):
             for channel in range(int(denoiser.channels)):
                 levels[channel] = levels[channel] + lack if levels[channel] + lack < _HIGHEST else _HIGHEST
 

@@ -64,11 +64,12 @@ class Denoiser:
     prior_costs: ptr16
     vowels: ptr8  # whether each component is one
     speech_shape: ptr16  # the spectrum of average speech, at any level
-    # These four tables are indexed by the steps from noise to speech, plus _NOISE_AT and `tables_at`.
+    # These five tables are indexed by the steps from noise to speech, plus _NOISE_AT and `tables_at`.
     heard: ptr8  # the steps from the noise to their sum
     precisions: ptr8
     spread_costs: ptr16
     gains: ptr8  # how much of a deviation is the speech's, in 1/GAIN_ONE
+    evidence: ptr8  # how much a frame says about `levels`, in 1/GAIN_ONE
 
     shares: ptr8  # of a component, by its cost above the best
     share_count: int
@@ -83,13 +84,12 @@ class Denoiser:
     picks: ptr16
     clean: ptr16
     echo_sources: ptr16
-    # `Conditions` sets these.
+    # `Conditions` sets these, and `hush`.
     tables_at: int
     missing_low: int  # channels at each end of the spectrum
     missing_high: int
     echo_gap: int  # how far an echo lies below its source; 0 where there is none
-    # Only `LevelFit` uses these.
-    evidence: ptr8  # how much a frame says about `levels`, in 1/GAIN_ONE
+    # `LevelFit` works in these.
     residuals: ptr32  # the sum of evidence times how far `levels` is too low, in steps / GAIN_ONE
     weights: ptr32  # the sum of evidence
 

@@ -1,4 +1,4 @@
-"""The average spectrum as images of format 1 estimate it: the shift that best fits the speech GMM to the frames."""
+"""The average spectrum of speech under noise: the shift that best fits the speech GMM to the frames."""
 
 from julet.kernels.denoiser import GAIN_ONE, LOWEST_EXCESS, PICK_SHIFT, SHARE_MASK, STEP_SHIFT, WHOLE_SHIFT, Denoiser
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
@@ -45,13 +45,14 @@ class LevelFit:
         channels = int(denoiser.channels)
         lowest_excess = int(LOWEST_EXCESS)
         shift = int(WHOLE_SHIFT)
+        tables_at = int(denoiser.tables_at)
         half = 1 << (shift - 1)
         denoiser.observe(frame, end)
         for pick in range(int(denoiser.pick())):
             row = (picks[pick] >> int(PICK_SHIFT)) * channels
             share = (picks[pick] & int(SHARE_MASK)) * count
             for channel in range(channels):
-                at = means[row + channel] + offsets[channel]
+                at = means[row + channel] + offsets[channel] + tables_at
                 deviation = excesses[channel] + lowest_excess - heard[at]
                 residuals[channel] = residuals[channel] + ((share * gains[at] * deviation + half) >> shift)
                 weights[channel] = weights[channel] + ((share * evidence[at] + half) >> shift)

@@ -10,7 +10,6 @@ LOG_POWER = Number(0, 0xFFFF)
 FRAMES = Number(0, 1 << 20)
 CHANNELS = Number("front_spectrum.channels", "front_spectrum.channels")
 HAS_SPEECH_MODEL = "enabled + front_detector.uses_gmm"
-HAS_LEVEL_FIT = "enabled - front_channel.surveys"
 STATE = Number(0, 0, default=0)
 
 SPECTRUM = Part(
@@ -98,7 +97,7 @@ DENOISER = Part(
     precisions=Table(U8, "len(heard)", when=HAS_SPEECH_MODEL),
     spread_costs=Table(U16, "len(heard)", when=HAS_SPEECH_MODEL),
     gains=Table(U8, "len(heard)", when=HAS_SPEECH_MODEL),
-    evidence=Table(U8, "len(heard)", when=HAS_LEVEL_FIT),
+    evidence=Table(U8, "len(heard)", when="enabled"),
     share_count=Number(1, when=HAS_SPEECH_MODEL),
     shares=Table(U8, "share_count", low=1, when=HAS_SPEECH_MODEL),
     trial_levels=Memory(U16, "channels", when=HAS_SPEECH_MODEL),
@@ -106,8 +105,8 @@ DENOISER = Part(
     offsets=Memory(U8, "channels + 1", when=HAS_SPEECH_MODEL),
     costs=Memory(U32, "components", when=HAS_SPEECH_MODEL),
     picks=Memory(U16, "mixed", when=HAS_SPEECH_MODEL),
-    residuals=Memory(U32, "channels", when=HAS_LEVEL_FIT),
-    weights=Memory(U32, "channels", when=HAS_LEVEL_FIT),
+    residuals=Memory(U32, "channels", when="enabled"),
+    weights=Memory(U32, "channels", when="enabled"),
     echo_sources=Memory(U16, "channels", when="front_channel.surveys"),
     tables_at=STATE,
     missing_low=STATE,
@@ -120,8 +119,13 @@ CONDITIONS = Part(
     "conditions.Conditions",
     table_sets=Number(1, 16),
     set_size=Number(0, 0x400),
+    steady_hush=Number(0, 255),
+    gentle_hush=Number(0, 255),
     unrest_step=Number(1, 0xFFFF),
-    least_over_unrest=LOG_POWER,
+    vowel_excess=LOG_POWER,
+    most_raised=LOG_POWER,
+    last_excesses=Memory(U16, HELD_FRAMES),
+    least_over_murmur=LOG_POWER,
     restless_gap=LOG_POWER,
     steady_gap=LOG_POWER,
     last_powers=Memory(U16, HELD_FRAMES),
@@ -143,7 +147,6 @@ CHANNEL = Part(
     "front_channel",
     "channel.Channel",
     surveys=Number(0, "front_denoiser.enabled * has('front_conditions')", default=0),
-    lift=Number(0, 0xFFFF, default=0),
     prior_frames=FRAMES,
     memory_frames=Number(0, 1 << 22),
     first_prior=Table(U16, "front_denoiser.channels"),

@@ -18,6 +18,7 @@ _SHARE_NATS = 3  # components further behind the best are not mixed
 _STEPS_PER_NAT = 8
 _COST_PER_NAT = 4096
 _SET_SIZE = denoiser.MEAN_STEPS + denoiser.LOWEST_OFFSET + denoiser.DEEPEST_NOISE + 1
+_STEADY_HUSH, _GENTLE_HUSH = (log_units(db) >> denoiser.STEP_SHIFT for db in (15.5, 11))
 _CORE_HZ = 450, 2200
 
 
@@ -38,6 +39,7 @@ def _mixing_tables(bands: int) -> Part:
     speech = (np.arange(_SET_SIZE) - denoiser.MEAN_ZERO - denoiser.LOWEST_OFFSET) / _STEPS_PER_NAT
     slope = 1 / (1 + np.exp(-speech))  # of the sum's log against the speech's
     variance = slope**2 * _SPEECH_VARIANCE + (1 - slope) ** 2 * np.array(_NOISE_VARIANCES)[:, None]
+    gain = slope * _SPEECH_VARIANCE / variance
     half_cost = _COST_PER_NAT / 2 * min(1, _INDEPENDENT_BANDS / bands)
     behind_nats = (
         np.arange(_SHARE_NATS * _COST_PER_NAT >> denoiser.SHARE_SHIFT) << denoiser.SHARE_SHIFT
@@ -50,7 +52,8 @@ def _mixing_tables(bands: int) -> Part:
         "heard": byte_table(np.tile(np.logaddexp(speech, 0), len(variance)) * _STEPS_PER_NAT),
         "precisions": byte_table(half_cost / variance / _STEPS_PER_NAT**2),
         "spread_costs": fixed16(half_cost * np.log(variance / variance.min(axis=1, keepdims=True)), 0),
-        "gains": byte_table(slope * _SPEECH_VARIANCE / variance * denoiser.GAIN_ONE),
+        "gains": byte_table(gain * denoiser.GAIN_ONE),
+        "evidence": byte_table(gain * slope * denoiser.GAIN_ONE),
         "shares": byte_table(255 * np.exp(-behind_nats)),
         "share_count": len(behind_nats),
     }
@@ -63,9 +66,13 @@ def conditions_part(config: FeatureConfig, background_db: float) -> Part:
     return {
         "table_sets": len(_NOISE_VARIANCES),
         "set_size": _SET_SIZE,
+        "steady_hush": _STEADY_HUSH,
+        "gentle_hush": _GENTLE_HUSH,
         "unrest_step": log_units(0.13),
-        "least_over_unrest": log_units(11),
-        "restless_gap": log_units(0.5 * background_db),
+        "vowel_excess": log_units(23),
+        "most_raised": log_units(15),
+        "least_over_murmur": log_units(11),
+        "restless_gap": log_units(0.6 * background_db),
         "steady_gap": log_units(0.75 * background_db),
         "core_first": core_first,
         "core_end": max(core_end, core_first + 1),
@@ -87,7 +94,7 @@ def _speech_model(config: FeatureConfig) -> Part:
         "vowels": prior.vowels.astype(np.uint8),
         "mixed": _MIXED,
         "depth": log_units(30),
-        "hush": log_units(12) >> denoiser.STEP_SHIFT,
+        "hush": _STEADY_HUSH,
         "clear": 3 * _STEPS_PER_NAT,
         "means": np.rint(means).astype(np.uint8),
         "band_means": np.rint(band_means.T).astype(np.uint8),

@@ -14,7 +14,6 @@ from julet_host.model.features import FeatureConfig
 from julet_host.model.sincos import SinCos
 
 _PRIOR_LEVEL_NATS = 14  # any level would do; this one is mid-range
-_RESTORED_LIFT_DB = 1.3  # with the mean this much higher, what is left of the noise sounds more like silence
 
 
 def _vector_table(values: np.ndarray) -> np.ndarray:
@@ -84,7 +83,6 @@ class VectorPlan:
             prior += np.linalg.pinv(cosines) @ (self.config.initial_mean - cosines @ prior)
         return {
             "surveys": denoises,
-            "lift": log_units(_RESTORED_LIFT_DB) * denoises,
             "prior_frames": prior_frames,
             "memory_frames": memory_frames,
             "first_prior": log_table((prior - prior.mean() + _PRIOR_LEVEL_NATS).clip(-16, 44)),
