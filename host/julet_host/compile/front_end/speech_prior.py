@@ -13,6 +13,8 @@ _AVERAGE_DB = (-10, -1, 0, -4, -12, -15, -18, -20, -23, -28, -31, -50)
 # A vowel is louder than average where the formants are, and not mainly hiss.
 _VOICING_BELOW_HZ, _FORMANTS_BELOW_HZ, _HISS_ABOVE_HZ = 500, 1700, 3600
 _HISS_LEAD_NATS = 0.5
+# One more component stands for a very quiet room, whose pauses would otherwise pull the speech's level down.
+_DEEP_SILENCE_DB, _DEEP_SILENCE_SHARE = -32, 0.04
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,13 @@ def average_spectrum(config: FeatureConfig) -> np.ndarray:
 
 def speech_prior(config: FeatureConfig) -> SpeechPrior:
     """Spectra differ little between languages, and many models have no level in them, so one mixture serves all."""
-    means, fitted_hz = np.array(speech_shapes.MEANS_DB) * np.log(10) / 10, np.array(speech_shapes.CENTRES_HZ)
+    fitted_hz = np.array(speech_shapes.CENTRES_HZ)
+    means = np.vstack([speech_shapes.MEANS_DB, np.full(len(fitted_hz), _DEEP_SILENCE_DB)]) * np.log(10) / 10
     voicing, formants = (means[:, fitted_hz < hz].mean(axis=1) for hz in (_VOICING_BELOW_HZ, _FORMANTS_BELOW_HZ))
     hiss = means[:, fitted_hz > _HISS_ABOVE_HZ].mean(axis=1)
     vowels = (formants > 0) & (voicing > hiss - _HISS_LEAD_NATS)
     centres_hz = analysis.mel_bank(config).centres_hz
-    weights = np.array(speech_shapes.SHARES) / sum(speech_shapes.SHARES)
-    return SpeechPrior(np.array([np.interp(centres_hz, fitted_hz, mean) for mean in means]), weights, vowels)
+    weights = np.append(np.divide(speech_shapes.SHARES, sum(speech_shapes.SHARES)), _DEEP_SILENCE_SHARE)
+    return SpeechPrior(
+        np.array([np.interp(centres_hz, fitted_hz, mean) for mean in means]), weights / weights.sum(), vowels
+    )
