@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from julet.image import Image
 
 
-def _open_terms(image: "Image", backend: str, features: "Any", part: str = "terms") -> "Any":
+def open_terms(image: "Image", backend: str, features: "Any", part: str = "terms") -> "Any":
     terms = image.bind(part, kernels("gaussians", backend).Terms())
     terms.features = features
     return terms
@@ -29,7 +29,7 @@ def _open_mixtures(image: "Image", backend: str, part: str, terms: "Any") -> "An
     return mixtures
 
 
-def _open_scorer(image: "Image", backend: str, terms: "Any", in_float: bool) -> "Any":
+def open_scorer(image: "Image", backend: str, terms: "Any", in_float: bool = False) -> "Any":
     requests = image.bind("requests", kernels("requests", backend).Requests())
     if in_float:
         from julet.float32.scorer import FloatScorer
@@ -55,8 +55,8 @@ class Acoustics:
         in_float = backend == "float32"
         self._image = image
         self._backend = backend = FASTEST if in_float else backend
-        terms = _open_terms(image, backend, front.features)
-        self.scorer = _open_scorer(image, backend, terms, in_float)
+        terms = open_terms(image, backend, front.features)
+        self.scorer = open_scorer(image, backend, terms, in_float)
         requests = self.scorer.requests
         self.garbage = garbage = image.bind("garbage", kernels("garbage", backend).Garbage())
         garbage.terms = terms
@@ -68,14 +68,14 @@ class Acoustics:
         self.classifier = None
         if "classifier" in image.parts():
             self.classifier = classifier = image.bind("classifier", kernels("garbage", backend).Classifier())
-            classifier.terms = _open_terms(image, backend, front.features, "classifier_terms")
+            classifier.terms = open_terms(image, backend, front.features, "classifier_terms")
             classifier.model = _open_mixtures(image, backend, "classifier_model", classifier.terms)
 
     def attach_log(self, log: "Any") -> None:
         scorer = self.scorer
         log.is_neural = 0
         log.features = self._front.features
-        log.terms = _open_terms(self._image, self._backend, log.replayed)
+        log.terms = open_terms(self._image, self._backend, log.replayed)
         log.model = _open_mixtures(self._image, self._backend, "mixtures", log.terms)
         log.model.neighbour_count = 0
         log.state_costs = scorer.requests.costs

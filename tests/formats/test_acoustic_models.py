@@ -5,12 +5,13 @@ import struct
 
 import numpy as np
 import pytest
-from julet.acoustic import open_scorer, open_terms
 
+from julet.gaussian import open_scorer, open_terms
 from julet.image import Image
 from julet.kernels.front_end import FEATURE_ONE, FEATURE_ZERO
 from julet.result import COST_PER_NAT
-from julet_host.compile.scorer.gaussian import compile_states, requests_part
+from julet_host.compile.scorer.gaussian import compile_states
+from julet_host.compile.scorer.interface import requests_part
 from julet_host.compile.scorer.monophones import monophone_model
 from julet_host.compile.settings import NO_BEAM, AcousticSettings
 from julet_host.errors import InputError

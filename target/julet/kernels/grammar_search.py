@@ -111,7 +111,8 @@ class GrammarSearch:
             if label != 0:
                 if cost > int(self.word_beam) or int(self._make_room()) == 0:
                     continue
-                link = int(self.history.add(link, label, frame, int(tokens.total) + cost, garbage_cost))
+                # Making room may have moved the links.
+                link = int(self.history.add(links[last], label, frame, int(tokens.total) + cost, garbage_cost))
                 if int(self.separates_sentences) and label & 1 == 0:
                     context ^= label
                     context = (((context & 0x7FFF) * 40503) ^ ((context >> 15) * 30011)) & 0x3FFFFFFF

@@ -101,7 +101,7 @@ def _float_part(codebooks: list[SharedCodebook]) -> Part:
     }
 
 
-def _compile_states(
+def compile_states(
     model: AcousticModel, monophones: dict[int, Monophone], settings: AcousticSettings
 ) -> CompiledStates:
     """`monophones` names the states to keep, and the monophone state that each refines."""
@@ -147,7 +147,7 @@ def _compile_states(
 
 class GaussianScorer:
     def __init__(self, model: AcousticModel, monophones: dict[int, Monophone]) -> None:
-        self._states = cache(partial(_compile_states, model, monophones))
+        self._states = cache(partial(compile_states, model, monophones))
         self._front_end = cache(
             lambda settings, keep_float: compile_front_end(model.features, settings, model, keep_float)
         )
