@@ -39,10 +39,12 @@ def test_deploy_to_a_file_system(capsys, zoom, tmp_path):
         status, said = deploy(capsys, zoom, port)
         assert status == 0 and "viper" in said and 'Recognizer("app.jlt")' in said
         assert_recognises(capsys, zoom, port)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["app.jlt", "julet", "julet_app.mpy"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["app.jlt", "julet", "julet_app.mpy", "julet_lists.mpy"]
 
 
-@pytest.mark.parametrize("size, decoder_files", [(512 << 10, []), (64 << 10, ["julet", "julet_app.mpy"])])
+@pytest.mark.parametrize(
+    "size, decoder_files", [(512 << 10, []), (64 << 10, ["julet", "julet_app.mpy", "julet_lists.mpy"])]
+)
 def test_deploy_to_romfs_that_micropython_itself_reads(capsys, zoom, tmp_path, size, decoder_files):
     with unix_board(tmp_path, boot=stock_romfs(size)) as port:
         status, said = deploy(capsys, zoom, port)
@@ -139,7 +141,7 @@ def test_it_fits_is_true_with_no_heap_to_spare(navigation):
 
 @pytest.mark.parametrize(
     "heap_kb, flash_kb, message",
-    [(400, 110, "To meet the budget"), (400, 60, "needs at least .* KB of flash"), (90, 400, "at least .* KB of RAM")],
+    [(400, 250, "To meet the budget"), (400, 110, "needs at least .* KB of flash"), (90, 400, "at least .* KB of RAM")],
 )
 def test_grammar_is_built_to_fit_or_the_least_that_it_needs_is_named(capsys, zoom, heap_kb, flash_kb, message):
     small = Setup(heap_limit_bytes=heap_kb << 10, flash_limit_bytes=flash_kb << 10)

@@ -63,7 +63,7 @@ def test_cmake_builds_the_module_without_warnings(exported, tmp_path):
 def test_make_finds_the_modules_sources_and_names(exported, tmp_path):
     core = build_core(need_emulator("cortex-m0plus"))
     (tmp_path / "Makefile").write_text(
-        f"include {micropython_source()}/py/mkenv.mk\ninclude $(TOP)/py/py.mk\n"
+        f"vpath %.h {core}\ninclude {micropython_source()}/py/mkenv.mk\ninclude $(TOP)/py/py.mk\n"
         f"CFLAGS += -I$(TOP) -I{core} -I$(BUILD) -mcpu=cortex-m0plus -Wall -Werror\n"
         "SRC_QSTR := $(filter julet/%,$(SRC_QSTR))\nCFLAGS += -DJULET_CPU=0\nOBJ = $(filter %/julet_module.o,$(PY_O))\n"
         "all: $(OBJ)\n\t@echo $(filter %/julet_kernels.o,$(PY_O))\ninclude $(TOP)/py/mkrules.mk\n"

@@ -1,10 +1,12 @@
 """The kernels as a native module, on emulated firmware that lacks them."""
 
 import importlib.util
+import io
 import subprocess
 from pathlib import Path
 
 import pytest
+from elftools.elf.elffile import ELFFile
 
 from julet.image import Image
 from julet_host.board.firmware import BOARDS, MPS2
@@ -69,10 +71,11 @@ def test_risc_v_code_is_linked_as_lld_links_it(tmp_path):
         + "".join(f"{symbol} = 0;" for symbol in mpy.FIRMWARE_SYMBOLS)
     )
     zig = Path(importlib.util.find_spec("ziglang").origin).with_name("zig")
-    flags = "-T script -O0 --gc-sections --no-check-sections --oformat=binary -o linked -e".split()
+    flags = "-T script -O0 --gc-sections --no-check-sections -o linked -e".split()
     subprocess.run([zig, "ld.lld", *flags, compiler.ENTRY, *sorted(tmp_path.glob("*.o"))], cwd=tmp_path, check=True)
-    linked, code = (tmp_path / "linked").read_bytes(), blocks.contents[mpy.CODE]
-    assert len(code) > 1000 and linked[: len(code)] == code and linked[1 << 20 :] == blocks.contents[mpy.DATA]
+    linked = ELFFile(io.BytesIO((tmp_path / "linked").read_bytes()))
+    for name, block in (".text", mpy.CODE), (".data", mpy.DATA):
+        assert linked.get_section_by_name(name).data() == blocks.contents[block] != b""
 
 
 def test_flash_misses_are_counted_by_table(capsys, navigation):

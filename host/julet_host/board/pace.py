@@ -8,6 +8,8 @@ from julet_host.board.plan import Plan
 from julet_host.board.run import BoardRun, Options
 
 _MOST_SHARE = 0.85  # the I2S driver copies each byte twice, and the application converts each sample
+# Firmware without `json` cannot run the application, but can still use the decoder.
+_IMPORT_APPLICATION = b"try:\n import julet_app as application\nexcept ImportError:\n pass"
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Pace:
 
 def measure_pace(link: Link, plan: Plan, pcm: bytes, sample_rate: int) -> Pace:
     link.set("microphone", f"bytearray({plan.microphone_bytes})")
-    link.set("application", "__import__('julet_app')")
+    link.request("exec(data, globals())", _IMPORT_APPLICATION)
     run = BoardRun(link, plan.image_path, Options(split=True))
     utterances = run.recognise(pcm)
     lag_s = most_lag_s = 0.0
