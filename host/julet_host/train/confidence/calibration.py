@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
-from julet.kernels.experts import OF_WAKE_PHRASE, OF_WORD, SLOPE_BITS
+from julet.kernels.experts import EXPERT_BIAS_BITS, OF_WAKE_PHRASE, OF_WORD, SLOPE_BITS
 from julet.result import COST_PER_NAT
 from julet_host.errors import InputError
 from julet_host.formats.transcripts import Transcript
@@ -21,8 +22,9 @@ from julet_host.train.confidence.trials import Examiner, Trial, use
 from julet_host.train.confidence.waking import WakeExaminer, fit_wake_weights, wake_phrases, wake_trials
 
 # How often each kind of thing is taken to be said, which sets what a confidence of a half means.
-_COMMAND_SHARES = {"phrase": 1.0, "command": 0.7}
-_OTHER_SHARES = {
+_SHARES = {
+    "phrase": 1.0,
+    "command": 0.7,
     "unlisted": 0.12,
     "cut short": 0.04,
     "said more": 0.02,
@@ -31,9 +33,8 @@ _OTHER_SHARES = {
     "talk": 1.5,
     "sound": 0.15,
 }
-# A weak scorer can be wary of so much other speech only by refusing what it got right. It is then fitted for less.
-_LEAST_ACCEPTED = 0.95
-_WARINESSES = 1, 1 / 2, 1 / 4, 1 / 8
+# Of the right results. Gaussians in noise can be so wary only by refusing what they got right, so their odds are raised.
+_LEAST_ACCEPTED = {"neural": 0.95, "gmm": 0.985}
 _SURVEY_ONE_IN = 12
 _FEWEST_WORDS = 30
 _ALLOWED_DEVIATIONS = 1.0  # of a right word's lag from what its clarity predicts
@@ -71,19 +72,22 @@ def _with_yardstick(confidence: Confidence, trials: list[Trial]) -> Confidence:
     return replace(confidence, **{name: round(np.clip(value, *LIMITS[name])) for name, value in numbers.items()})
 
 
-def shares_of(trials: list[Trial], wariness: float = 1) -> np.ndarray:
+def shares_of(trials: list[Trial]) -> np.ndarray:
     counts = Counter(trial.group for trial in trials)
-    shares = _COMMAND_SHARES | {group: wariness * share for group, share in _OTHER_SHARES.items()}
-    return np.array([shares[trial.group] / counts[trial.group] for trial in trials])
+    return np.array([_SHARES[trial.group] / counts[trial.group] for trial in trials])
 
 
-def fit_sentence_weights(trials: list[Trial]) -> np.ndarray:
+def fit_sentence_weights(trials: list[Trial], scorer: str) -> np.ndarray:
     trials = [trial for trial in trials if trial.rows]
+    weights = fit_weights(trials, shares_of(trials))
     right = [trial for trial in trials if trial.is_right]
-    for wariness in _WARINESSES:
-        weights = fit_weights(trials, shares_of(trials, wariness))
-        if np.mean(chances(right, weights) >= 0.5) >= _LEAST_ACCEPTED:
+    most_refused = int((1 - _LEAST_ACCEPTED[scorer]) * len(right))
+    refused = right
+    while True:
+        refused = list(compress(refused, chances(refused, weights) < 0.5))
+        if len(refused) <= most_refused:
             break
+        weights[:OF_WAKE_PHRASE, :, -1] += 1 << (EXPERT_BIAS_BITS - 3)
     return weights
 
 
@@ -106,7 +110,7 @@ def calibrate(material: Material, start: Confidence, on_stage: Callable[[str], N
         use(confidence, examiner.experts)
         trials += tasks.application_trials(examiner, material.commands)
     on_stage("fitting")
-    weights = fit_sentence_weights(trials)
+    weights = fit_sentence_weights(trials, start.scorer)
     weights[OF_WAKE_PHRASE] = start.weights[OF_WAKE_PHRASE]
     if len(phrases := wake_phrases(readings, material.lexicon)) >= _FEWEST_WAKE_PHRASES:
         on_stage("trying wake phrases")
