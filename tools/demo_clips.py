@@ -13,7 +13,7 @@ from julet_host.formats.audio import read_audio
 
 CLIPS = Path(__file__).resolve().parents[1] / "models_bin" / "clips"
 SAMPLE_RATE = 16000
-_DIALOGUE = "call dad", "hey joolet turn off the radio", "hey joolet", "call jennifer", "call mom", "yes"
+_DIALOGUE = "call dad", "hey joolet, turn off the radio", "hey joolet", "call jennifer", "call mom", "yes"
 _TURN_S = 1.5  # of silence before and after each
 
 

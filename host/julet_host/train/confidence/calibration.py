@@ -33,7 +33,7 @@ _SHARES = {
     "talk": 1.5,
     "sound": 0.15,
 }
-# Of the right results. Gaussians in noise can be so wary only by refusing what they got right, so their odds are raised.
+# Of the right results. Gaussians in noise can be so wary only by refusing many of those, so their odds are raised.
 _LEAST_ACCEPTED = {"neural": 0.95, "gmm": 0.985}
 _SURVEY_ONE_IN = 12
 _FEWEST_WORDS = 30
