@@ -1,9 +1,13 @@
 """What follows from `julet.parts`: the writer's defaults, what opening checks, and agreement with the kernels."""
 
+import ast
 import struct
+from pathlib import Path
 
+import numpy as np
 import pytest
 
+import julet
 from julet import opening
 from julet.backend import kernels
 from julet.image import ARENA, NUMBER, VERSION, Image, ImageError
@@ -15,6 +19,7 @@ from julet_host.image.check import prove_parts, views_of
 from julet_host.image.writer import Arena, pack_image, write_image
 from tests.compatibility.released import FOLDER
 from tests.fuzz.images import parts_of
+from tools.image_format import PAGE, parts_table
 
 BACKENDS = ["python", "compiled"]
 POINTER_BYTES = {"ptr8": 1, "ptr16": 2, "ptr32": 4}
@@ -70,6 +75,20 @@ def test_default_does_not_excuse_a_field_that_is_wrong(later_release, backend, c
         Image(pack_image(EARLIER | {"s12_pool": EARLIER["s12_pool"] | changes}), backend)
 
 
+@pytest.mark.parametrize(
+    "parts, message",
+    [
+        ({"other": {"width": 1}}, "does not declare the part other"),
+        ({"common": {"width": 1, "height": 1}}, "does not declare common.height"),
+        ({"common": {}}, "common.width is declared, and has no default"),
+        (EARLIER | {"s0_pool": {"size": 1, "keys": np.zeros(4, np.uint8)}}, "keys is declared with other items"),
+    ],
+)
+def test_writer_refuses_what_is_not_as_declared(later_release, parts, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        write_image(parts)
+
+
 @pytest.mark.parametrize("version", [0, VERSION + 1])
 def test_format_that_this_julet_does_not_know_is_refused(version):
     content = bytearray((FOLDER / "projected.jlt").read_bytes())
@@ -78,12 +97,11 @@ def test_format_that_this_julet_does_not_know_is_refused(version):
         Image(content)
 
 
-@pytest.mark.parametrize("name", ["denoised", "dictation"])
-def test_any_missing_field_or_short_table_is_refused_on_opening(name):
-    image = Image(FOLDER / f"{name}.jlt")
+def test_any_missing_field_or_short_table_is_refused_on_opening():
+    image = Image(FOLDER / "grammar-and-dictation.jlt")
     parts = parts_of(image)
     for part, view in views_of(image).items():
-        for field_name, field in PARTS[views.declared_name(part)].fields.items():
+        for field_name, field in view.declaration.fields.items():
             if not view.needs(field):
                 continue
             others = {key: value for key, value in parts[part].items() if key != field_name}
@@ -95,7 +113,15 @@ def test_any_missing_field_or_short_table_is_refused_on_opening(name):
                     Image(pack_image(parts | {part: fields}))
 
 
+def assigned_attributes():
+    """The names of all attributes that the decoder's own code sets."""
+    trees = [ast.parse(path.read_text()) for path in Path(julet.__file__).parent.rglob("*.py")]
+    nodes = (node for tree in trees for node in ast.walk(tree))
+    return {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
+
+
 def test_declarations_and_kernels_agree():
+    set_by_code = assigned_attributes()
     for part in PARTS.values():
         if part.kernel_class:
             module, name = part.kernel_class.split(".")
@@ -103,3 +129,8 @@ def test_declarations_and_kernels_agree():
             widths = {field: POINTER_BYTES.get(getattr(kind, "__name__", "")) for field, kind in annotations.items()}
             declared = {field_name: ITEM_BYTES.get(field.item) for field_name, field in part.fields.items()}
             assert declared.items() <= widths.items(), f"{part.names}: {declared.items() - widths.items()}"
+            assert not widths.keys() - declared.keys() - set_by_code, f"nothing gives these to {part.kernel_class}"
+
+
+def test_manual_lists_the_declared_parts():
+    assert parts_table() in PAGE.read_text(encoding="utf-8"), "run `python -m tools.image_format`"

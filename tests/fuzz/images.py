@@ -19,7 +19,6 @@ from julet_host.errors import InputError
 from julet_host.formats.htk_features import read_htk_features
 from julet_host.image.check import prove_parts, views_of
 from julet_host.image.describe import takes_audio
-from julet_host.image.views import declaration
 from julet_host.image.writer import Arena, write_image
 from julet_host.runtime.replay import Replay, recognize_features
 from tests.compatibility.released import FOLDER
@@ -74,7 +73,7 @@ def _changed(chance, value, field, view):
 
 def _without_implied_memory(part, view):
     """The writer then gives it the least that is declared, which follows a number that is changed."""
-    fields = declaration(view.part_name).fields
+    fields = view.declaration.fields
     return {
         name: value
         for name, value in part.items()
@@ -92,7 +91,7 @@ def forgeries(original, chance):
         parts, changes, refused = sound, [], 0
         while len(changes) < _CHANGES:
             part, name = chance.choice(fields)
-            value = _changed(chance, parts[part][name], declaration(part).fields[name], views[part])
+            value = _changed(chance, parts[part][name], views[part].declaration.fields[name], views[part])
             if value == parts[part][name]:
                 continue
             tried = parts | {part: parts[part] | {name: value}}

@@ -15,7 +15,7 @@ from julet import Recognizer
 from julet import image as layout
 from julet.image import Image, ImageError
 from julet.parts.fields import F32, ITEM_BYTES, MOST, TEXT, U32, Field
-from julet_host.image.views import PartView, Views, declaration
+from julet_host.image.views import PartView, Views
 
 _KERNEL_RANGES = {U32: (0, 2**31 - 1), F32: (-np.finfo(np.float32).max, np.finfo(np.float32).max)}
 
@@ -81,14 +81,13 @@ def prove_parts(image: Image) -> None:
     """Raises `ImageError` unless all is so that is declared of the parts that it has."""
     with _proving(image, "directory"):
         views = views_of(image)
-    declared = [(view, part) for view in views.values() if (part := declaration(view.part_name))]
-    for view, part in declared:
-        for name, field in part.fields.items():
+    for view in views.values():
+        for name, field in view.declaration.fields.items():
             with _proving(image, f"{view.part_name}.{name}"):
                 if view.needs(field):
                     _check_field(view, name, field)
-    for view, part in declared:
-        for statement in part.holds:
+    for view in views.values():
+        for statement in view.declaration.holds:
             with _proving(image, view.part_name):
                 if not np.all(view.evaluate(statement)):
                     raise ValueError(f"it is not so that {statement}")

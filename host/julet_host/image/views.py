@@ -22,10 +22,6 @@ def declared_name(part_name: str) -> str:
     return _NUMBERED_PREFIX.sub(SEARCH_PREFIX, part_name)
 
 
-def declaration(part_name: str) -> Part | None:
-    return PARTS.get(declared_name(part_name))
-
-
 @cache
 def _functions() -> dict[str, Any]:
     names = (f"{proofs.__name__}.{module.name}" for module in pkgutil.iter_modules(proofs.__path__))
@@ -37,8 +33,12 @@ class PartView:
 
     def __init__(self, views: "Views", part_name: str, contents: dict[str, Any]) -> None:
         self.views, self.part_name, self.contents = views, part_name, contents
-        declared = declaration(part_name)
-        self._fields: dict[str, Field] = declared.fields if declared else {}
+        if declared_name(part_name) not in PARTS:
+            raise ValueError(f"julet.parts does not declare the part {part_name}")
+        self.declaration: Part = PARTS[declared_name(part_name)]
+        self._fields: dict[str, Field] = self.declaration.fields
+        if unknown := contents.keys() - self._fields.keys():
+            raise ValueError(f"julet.parts does not declare {part_name}.{min(unknown)}")
         self._prefix = "".join(_NUMBERED_PREFIX.findall(part_name))
 
     def __getattr__(self, name: str) -> Any:

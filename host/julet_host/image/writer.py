@@ -7,7 +7,7 @@ import numpy as np
 
 from julet import image as layout
 from julet.parts.fields import ITEM_BYTES
-from julet_host.image.views import Views, declaration
+from julet_host.image.views import PartView, Views
 
 
 @dataclass(frozen=True)
@@ -46,29 +46,29 @@ def _contents(value: Field) -> int | bytes | range:
     return _table_bytes(value) if isinstance(value, bytes | np.ndarray) else int(value)
 
 
-def _completed(name: str, given: Part, views: Views) -> Part:
+def _completed(given: Part, view: PartView) -> Part:
     """With the defaults, and the room in the arena, that its declaration has and the compiler left out."""
-    part, declared = dict(given), declaration(name)
-    for field_name, field in declared.fields.items() if declared else ():
+    part, name = dict(given), view.part_name
+    for field_name, field in view.declaration.fields.items():
         value = given.get(field_name)
         if isinstance(value, np.ndarray) and value.size and value.itemsize != ITEM_BYTES.get(field.item):
             raise TypeError(f"{name}.{field_name} is declared with other items than {value.dtype}")
-        if value is not None or not views[name].needs(field):
+        if value is not None or not view.needs(field):
             continue
         if field.kind == layout.ARENA:
-            part[field_name] = Arena(views[name].measure(field.length) * ITEM_BYTES[field.item])
+            part[field_name] = Arena(view.measure(field.length) * ITEM_BYTES[field.item])
         elif field.default is None:
             raise TypeError(f"{name}.{field_name} is declared, and has no default")
         else:
             part[field_name] = field.default if field.kind == layout.NUMBER else b""
-        views[name].contents[field_name] = _contents(part[field_name])
+        view.contents[field_name] = _contents(part[field_name])
     return part
 
 
 def write_image(parts: dict[str, Part]) -> bytes:
     """Of parts that `julet.parts` declares."""
     views = Views({name: {key: _contents(value) for key, value in part.items()} for name, part in parts.items()})
-    return pack_image({name: _completed(name, part, views) for name, part in parts.items()})
+    return pack_image({name: _completed(part, views[name]) for name, part in parts.items()})
 
 
 def pack_image(parts: dict[str, Part]) -> bytes:
