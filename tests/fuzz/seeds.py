@@ -14,7 +14,7 @@ def seed_images(scratch):
     grammar = {"grammar": [FOLDER / "commands.jsgf"]}
     dictation = {"lm": FOLDER / "forward.bingram", "linear_words": 2, "piece_ms": 1000, "hypotheses": 256}
     builds = {
-        "gaussian": grammar | dictation,
+        "gaussian": dictation | {"denoise": True, "factoring": 2, "word_pairs": True},
         "neural": grammar | {"weights": weights, "keep_float": True},
         "neural-dictation": dictation | {"weights": weights},
     }
