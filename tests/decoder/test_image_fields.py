@@ -121,7 +121,7 @@ def assigned_attributes():
 
 
 def test_declarations_and_kernels_agree():
-    set_by_code = assigned_attributes()
+    set_by_code = assigned_attributes() | PARTS["front"].fields.keys()  # any front end is given that part too
     for part in PARTS.values():
         if part.kernel_class:
             module, name = part.kernel_class.split(".")

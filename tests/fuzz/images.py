@@ -14,6 +14,7 @@ import soundfile
 
 from julet import ImageError, Recognizer
 from julet.image import ARENA, NUMBER, Image
+from julet.list_entries import ListError
 from julet.parts.fields import F32, ITEM_BYTES, TEXT
 from julet_host.errors import InputError
 from julet_host.formats.htk_features import read_htk_features
@@ -21,6 +22,7 @@ from julet_host.image.check import prove_parts, views_of
 from julet_host.image.describe import takes_audio
 from julet_host.image.writer import Arena, write_image
 from julet_host.runtime.replay import Replay, recognize_features
+from tests.command_line import ZOOM_IN
 from tests.compatibility.released import FOLDER
 from tools.build_extension import ROOT
 from tools.sanitized import sanitized_environment, separate_buffers
@@ -139,10 +141,15 @@ def _decode(image, nbest):
         recognizer, path = Recognizer(image, "compiled", open_front=Replay, nbest=nbest), FOLDER / "tones.htk"
         return recognize_features(recognizer, read_htk_features(path), path).to_dict()
     recognizer = Recognizer(image, "compiled", nbest=nbest)
-    chords = soundfile.read(FOLDER / "tones.flac", dtype="int16")[0]
-    recognizer.feed(chords)
+    has_list = "s0_lists" in recognizer.image.parts()
+    sound = soundfile.read(ZOOM_IN if has_list else FOLDER / "tones.flac", dtype="int16")[0]
+    recognizer.feed(sound)
+    if has_list:
+        with suppress(ListError):
+            recognizer.set_list("names", ["zoom in", "Zoë Quixotically-Ng", ("a", "7"), "zoom in again"])
+        recognizer.feed(sound)
     recognizer.partial()
-    recognizer.feed(np.random.default_rng(0).choice([-32768, 32767], len(chords) // 8).astype(np.int16))
+    recognizer.feed(np.random.default_rng(0).choice([-32768, 32767], len(sound) // 8).astype(np.int16))
     return recognizer.flush().to_dict()
 
 

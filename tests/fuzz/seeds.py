@@ -15,9 +15,12 @@ def seed_images(scratch):
     dictation = {"lm": FOLDER / "forward.bingram", "linear_words": 2, "piece_ms": 1000, "hypotheses": 256}
     builds = {
         "gaussian": dictation | {"denoise": True, "factoring": 2, "word_pairs": True},
+        "wake": grammar | {"wake": ["uia eyu"]},
         "neural": grammar | {"weights": weights, "keep_float": True},
         "neural-dictation": dictation | {"weights": weights},
     }
     common = {"am": model, "dict": [FOLDER / "words.dict"], "max_active": 40}
     built = {name: build_image(BuildOptions(**common, **options)).data for name, options in builds.items()}
+    (scratch / "names.txt").write_text("zoom in\nzoom out\n")  # in English, which alone has letter-to-sound
+    built["open-list"] = build_image(BuildOptions(words=[scratch / "names.txt"], open_list=["names=8"])).data
     return {name: (FOLDER / f"{name}.jlt").read_bytes() for name in IMAGES} | built

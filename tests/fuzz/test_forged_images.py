@@ -23,11 +23,11 @@ def seeds(tmp_path_factory):
     return seed_images(tmp_path_factory.mktemp("seeds"))
 
 
-def test_seeds_pass_the_check(seeds):
+def test_every_declared_part_is_in_an_image_that_passes_the_check(seeds):
     images = [Image(source) for source in (*seeds.values(), FOLDER / "both.bingram")]
     for image in images:
         prove_parts(image)
-    assert {declared_name(part) for image in images for part in image.parts()} <= PARTS.keys()
+    assert {declared_name(part) for image in images for part in image.parts()} == PARTS.keys()
 
 
 def test_forgery_that_passes_the_check_is_clean_under_the_sanitizers(seeds):
