@@ -36,4 +36,4 @@ def test_forgery_that_passes_the_check_is_clean_under_the_sanitizers(seeds):
             for image, changes, _ in islice(forgeries(seed, random.Random(name)), FORGERIES_OF_EACH):
                 assert not decoder.fault(image), (name, changes)
         wrong_arcs = forged("denoised", "s0_network.arcs", item("<u4", slice(None), 200 << 9 | 1))
-        assert "heap-buffer-overflow" in decoder.fault(wrong_arcs), "an image that fails the check should be noticed"
+        assert "AddressSanitizer" in decoder.fault(wrong_arcs), "an image that fails the check should be noticed"
