@@ -144,6 +144,3 @@ def letter_to_sound() -> Rows:
         ["Words held out", "Words wrong", "Phones wrong", "Trees"],
         [*figures, f"{len(letters.trees) / 1024:.0f} KB"],
     ]
-
-
-TABLES = {"open-lists": open_lists, "list-costs": list_costs, "letter-to-sound": letter_to_sound}

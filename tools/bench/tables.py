@@ -12,7 +12,7 @@ from julet.image import Image
 from julet_host import cli
 from julet_host.model import english
 from julet_host.runtime.decode import recognize_samples
-from tools.bench import lists, tasks, trust
+from tools.bench import gaussians, lists, tasks, trust
 from tools.bench.julius_agreement import julius_agreement
 from tools.bench.peer import pocketsphinx
 from tools.bench.plot import Point, plot_accuracy_against_cost
@@ -215,17 +215,16 @@ TABLES: dict[str, Callable[[], Rows]] = {
         host,
         noise,
         integers,
+        gaussians.denoiser,
         trust.rejection,
         trust.false_accepts,
         adaptation,
         listening,
-        endurance,
         selection,
+        gaussians.first_pass,
         stock_boards,
         boards,
-        julius,
         julius_agreement,
-        names,
         lists.open_lists,
         lists.list_costs,
         lists.letter_to_sound,
