@@ -18,7 +18,6 @@ from tools.bench.peer import pocketsphinx
 from tools.bench.plot import Point, plot_accuracy_against_cost
 from tools.bench.recordings import (
     SAMPLE_RATE,
-    SHARED,
     Recordings,
     degraded,
     noise_file,
@@ -50,7 +49,6 @@ _SELECTIONS = {
     "the same with neighbours (default)": (),
 }
 _FIRST_PASS = tasks.GAUSSIAN_DICTATION.with_flags("--passes", "1")
-_AS_JULIUS = "--no-pruning", "--batch", "--edge-silence", "required", "--no-pauses"
 
 
 def _size(size_bytes: int) -> str:
@@ -138,7 +136,7 @@ def endurance() -> Rows:
     """The same five minutes of orders over and over, so that only a leak could raise the peak."""
     orders = np.resize(np.concatenate([samples_of(path) for path in COFFEE.recordings.files]), 300 * SAMPLE_RATE)
     rows = [["Stream", "Peak RAM, bytes", "M/s"]]
-    for repeats in 2, 12:
+    for repeats in 1, 3:
         cost = emulate(built(COFFEE).image, [np.tile(orders, repeats)], split=True)
         rows.append([f"{5 * repeats} minutes", f"{cost.ram_bytes:,}", f"{cost.millions_a_second:.1f}"])
     return rows
@@ -185,15 +183,6 @@ def boards() -> Rows:
     return rows
 
 
-def julius() -> Rows:
-    rows = [["Task", "Same word as Julius, float32", "The same, integer"]]
-    for task, file in (tasks.JAPANESE_300, "julius-ja-words.jsonl"), (tasks.JAPANESE_5000, "julius-ja-words-5k.jsonl"):
-        expected = replace(task.recordings, labels=SHARED / "expected" / file)
-        runs = [on_host(task.with_flags(*_AS_JULIUS), expected, False, backend) for backend in ("float32", "compiled")]
-        rows.append([task.name, *(run.accuracy for run in runs)])
-    return rows
-
-
 def names() -> Rows:
     lines = english.english_path(english.DICTIONARY).read_text(encoding="utf-8").splitlines()
     entries = np.random.default_rng(0).permutation([word for line in lines if (word := line.split()[0]).isalpha()])
@@ -220,11 +209,13 @@ TABLES: dict[str, Callable[[], Rows]] = {
         trust.false_accepts,
         adaptation,
         listening,
+        endurance,
         selection,
         gaussians.first_pass,
         stock_boards,
         boards,
         julius_agreement,
+        names,
         lists.open_lists,
         lists.list_costs,
         lists.letter_to_sound,
