@@ -38,8 +38,8 @@ class NeuralSettings:
     smaller: NeuralWeights | None = None  # that a budget may take instead
     state_bits: Literal[2, 4] = 4  # in each weight of a state's own vector
     # A path that passes over a frame gains this share of what its likeliest sound would, and pays the penalty.
-    other_sound_share: float = 0.85
-    other_sound_penalty: float = 0.2
+    other_sound_share: float = 0.7
+    other_sound_penalty: float = 0.5
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from julet.image import Image
 
 # Modules, objects and stack beside the arena, with the compiled kernels on a 32-bit board. `julet emulate` measures
 # the whole, and a test holds this figure above it.
-OVERHEAD_BYTES = {"grammar": 28 * 1024, "open_list": 38 * 1024}
+OVERHEAD_BYTES = {"wake": 30 * 1024, "grammar": 28 * 1024, "open_list": 38 * 1024}
 _OTHER_OVERHEAD_BYTES = 64 * 1024
 _SEARCH_OVERHEAD_BYTES = 2 * 1024
 _DICTATED_BYTES_PER_FRAME = 14  # the words of the longest result, at the pace of brisk reading

@@ -155,6 +155,14 @@ class Endpointer:
             self._drop_background(level)
 
     @micropython.viper
+    def hold(self, spoken_until: int):
+        """Keep the newest frames, since there was speech up to that frame whatever the detector made of it."""
+        if int(self.is_open):
+            self._mark(int(self.kept_end), KEPT)
+            if int(self.pause) > int(self.written) - spoken_until:
+                self.pause = int(self.written) - spoken_until
+
+    @micropython.viper
     def _retract(self):
         """Close the utterance as if it had never opened."""
         self._unmark(int(self.written))

@@ -25,8 +25,7 @@ _INPUT_SHIFT = const(2)  # from log powers to INPUT_PER_NAT
 _FEATURE_ZERO = const(1 << 24)  # features are in the scale of `FrontEnd`'s
 _FEATURE_SHIFT = const(4)
 _CATCH_UP_PAUSE = const(8)  # spectra of pause, after which the search starts to catch up with the audio
-_NEEDED_PAUSE = const(6)  # spectra after the last speech, in which a faint consonant may lie
-_FAINT = const(5900)  # 25 dB below the level
+_FINAL_SILENT_STEPS = const(5)  # longer than the closure of a consonant
 _OPEN = const(0)  # the stages of an utterance
 _CLOSING = const(1)
 _CUT = const(2)  # closing, since it has reached the longest length
@@ -60,10 +59,10 @@ class NeuralFront:
     # Of the open utterance:
     stage: int
     taken: int  # spectra
-    faint_spectra: int  # in a row, of those
     given: int  # steps
     spoken_steps: int
     silent_steps: int  # in a row
+    spoken_until: int  # the spectrum after the last that the network took for speech
 
     dims: int
     sample_rate: int
@@ -103,7 +102,7 @@ class NeuralFront:
         if int(framer.filled) <= int(framer.window_samples):
             return at
         # In a steady silence every second spectrum is not analysed.
-        is_calm = int(self.detector.is_calm()) & int(self.endpointer.is_idle())
+        is_calm = int(self.detector.is_calm()) & int(self._is_idle())
         self.repeats = 0 if int(self.repeats) else is_calm
         verdict = 0
         if int(self.repeats) == 0:
@@ -113,9 +112,22 @@ class NeuralFront:
                 verdict = int(self.detector.judge(0))
         self._store()
         self.endpointer.add(verdict, int(self.noise.level) >> 8, int(framer.peak), int(framer.clipped))
+        if int(self._is_held()):
+            self.endpointer.hold(int(self.spoken_until))
         self._let_go()
         framer.advance()
         return at
+
+    @micropython.viper
+    def _is_held(self) -> int:
+        """The network hears fainter speech than the detector does, so it gets all that soon follows what it heard."""
+        endpointer = self.endpointer
+        reach = int(endpointer.hesitation) if int(endpointer.hesitation) else int(endpointer.end_pause)
+        return 1 if int(self.spoken_until) and int(endpointer.written) - int(self.spoken_until) < reach else 0
+
+    @micropython.viper
+    def _is_idle(self) -> int:
+        return 0 if int(self._is_held()) else int(self.endpointer.is_idle())
 
     @micropython.viper
     def _store(self):
@@ -137,7 +149,7 @@ class NeuralFront:
         for at in range(SUSTAIN_SPECTRA):
             if loudests[at] < sustained:
                 sustained = loudests[at]
-        faded = int(self.level) - int(self.idle_fade if int(endpointer.is_idle()) else self.fade)
+        faded = int(self.level) - int(self.idle_fade if int(self._is_idle()) else self.fade)
         self.level = faded if faded > sustained else sustained
 
     @micropython.viper
@@ -162,8 +174,13 @@ class NeuralFront:
             if int(self.given) < int(self.taken) >> 1 and int(self.given) + int(self.delay) < int(network.steps):
                 return int(self._give())
             waiting = int(self.taken) - 2 * int(network.steps)
-            if int(self.stage) != _OPEN and int(self.given) >= int(self._steps_needed()):
-                return int(self._close())
+            if int(self.stage) != _OPEN:
+                # The rest of a pause that the network has already heard is not worth another pass.
+                is_over = int(self.silent_steps) >= _FINAL_SILENT_STEPS and int(endpointer.pause) > int(
+                    endpointer.trail
+                )
+                if is_over or int(self.given) >= int(self.taken) >> 1:
+                    return int(self._close())
             if int(self.stage) != _OPEN or waiting == 2 * int(PASS_STEPS):
                 # After the end come inputs of 0, to push the last steps through.
                 for slot in range(waiting if waiting > 0 else 0, 2 * int(PASS_STEPS)):
@@ -186,30 +203,18 @@ class NeuralFront:
                 self._take(waiting)
 
     @micropython.viper
-    def _steps_needed(self) -> int:
-        """Of an utterance that is closing. The rest of its last pause is not worth another pass."""
-        endpointer = self.endpointer
-        spare = int(endpointer.pause if int(endpointer.pause) < int(endpointer.trail) else endpointer.trail)
-        if int(self.faint_spectra) > spare:
-            spare = int(self.faint_spectra)
-        if spare <= _NEEDED_PAUSE or int(self.stage) == _CUT or int(endpointer.enabled) == 0:
-            return int(self.taken) >> 1
-        return (int(self.taken) - spare + _NEEDED_PAUSE) >> 1
-
-    @micropython.viper
     def _take(self, slot: int):
         endpointer = self.endpointer
         read = int(endpointer.read)
         if slot & 1 == 0:
             ptr32(self.step_frames)[(int(self.taken) >> 1) % PENDING_STEPS] = read + (read >> 1)
-        is_faint = int(self._put(slot, read % int(endpointer.capacity))) < int(self.depth) - _FAINT
-        self.faint_spectra = int(self.faint_spectra) + 1 if is_faint else 0
+        self._put(slot, read % int(endpointer.capacity))
         self.taken = int(self.taken) + 1
         endpointer.take(int(self.sentence_complete))
 
     @micropython.viper
-    def _put(self, slot: int, row: int) -> int:
-        """Make a row of the ring, or zeros for -1, one of the pass's spectra. Returns its highest channel."""
+    def _put(self, slot: int, row: int):
+        """Make a row of the ring, or zeros for -1, one of the pass's spectra."""
         spectra = ptr8(self.spectra)
         inputs = ptr16(self.network.inputs)
         channels = int(self.spectrum.channels)
@@ -217,15 +222,11 @@ class NeuralFront:
         bottom = int(self.level) - int(self.depth) - _BYTE_ZERO
         top = int(self.depth) + int(self.headroom)
         first = steps * channels * (2 + (slot & 1)) + (slot & ~1)
-        highest = 0
         for channel in range(channels):
             byte = spectra[row * channels + channel] if row >= 0 else 0
             value = (byte << _BYTE_SHIFT) - bottom if byte else 0
             value = 0 if value < 0 else value if value < top else top
             inputs[first + steps * (channel & ~1) + (channel & 1)] = value >> _INPUT_SHIFT
-            if value > highest:
-                highest = value
-        return highest
 
     @micropython.viper
     def _give(self) -> int:
@@ -265,6 +266,8 @@ class NeuralFront:
     def hear(self, is_speech: int):
         """The scorer's verdict on the step that was given last."""
         self.is_speech = is_speech
+        if is_speech:
+            self.spoken_until = int(self.frame) - int(self.frame) // _STEP_FRAMES + 2
         self.spoken_steps = int(self.spoken_steps) + is_speech
         self.silent_steps = 0 if is_speech else int(self.silent_steps) + 1
 
@@ -293,7 +296,7 @@ class NeuralFront:
         self.sentence_complete = -1
         self.stage = _OPEN
         self.taken = 0
-        self.faint_spectra = 0
+        self.spoken_until = 0
         self.given = 0
         self.spoken_steps = 0
         self.silent_steps = 0
