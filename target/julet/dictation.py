@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from julet.image import Image
     from julet.result import Result, Sentence
 
+# Never changed in place, so that starting an utterance allocates nothing.
+_NO_SPANS: list = []
+_NO_PATHS = [(0, _NO_SPANS)]
+
 
 class Search:
     """Has the methods of `julet.grammar.Search`, and is its own `kernel`, since a step may end a piece."""
@@ -69,8 +73,8 @@ class Search:
 
     def begin(self) -> None:
         self._listening = self._enabled
-        self._paths: list = [(0, [])]  # the best ways through the pieces so far, as (cost, spans)
-        self._first_pass_path: list = []
+        self._paths: list = _NO_PATHS  # the best ways through the pieces so far, as (cost, spans)
+        self._first_pass_path: list = _NO_SPANS
         self._first_pass_unclaimed = 0
         self._fell_back = False
         self._second.overflows = 0
@@ -131,8 +135,8 @@ class Search:
         """Pass 1 may have a word that straddles a cut. The part before the cut is that word's too."""
         if spans:
             item, first_frame, end_frame, cost, confidence = spans[0]
-            self._first_pass_path.append((item, first_frame, end_frame, cost + self._first_pass_unclaimed, confidence))
-            self._first_pass_path += spans[1:]
+            spans[0] = item, first_frame, end_frame, cost + self._first_pass_unclaimed, confidence
+            self._first_pass_path = self._first_pass_path + spans
             self._first_pass_unclaimed = 0
 
     def _extend(self, paths: list) -> None:

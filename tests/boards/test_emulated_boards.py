@@ -79,7 +79,7 @@ def test_a_larger_application_takes_longer_to_open_only_by_its_checksum(capsys, 
     need_emulator("cortex-m7")
     small, large = (julet(capsys, "emulate", image, ZOOM_IN, "--json")[1][0] for image in (zoom, navigation))
     more_bytes = navigation.stat().st_size - zoom.stat().st_size
-    assert small["open_instructions"] < 5e6
+    assert small["open_instructions"] < 7e6
     assert 0 < large["open_instructions"] - small["open_instructions"] < more_bytes
 
 

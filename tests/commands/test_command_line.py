@@ -17,6 +17,7 @@ from tests.command_line import in_a_shell, julet, printed
 from tests.grammar_text import jsgf
 from tests.tone_model import RATE, say, tone_image
 
+MODEL = "--am hmmdefs --dict words.dict"
 BUILD = "build --am hmmdefs --words words.dict"
 
 
@@ -125,7 +126,12 @@ def test_a_grammar_whose_file_name_is_not_utf_8_builds(capsys):
 
 
 @pytest.mark.parametrize(
-    "line", ["julet info app.jlt >&-", "julet accept-check g.jsgf <&-", "julet generate g.jsgf -n 1000000 | head -1"]
+    "line",
+    [
+        "julet info app.jlt >&-",
+        f"julet accept-check g.jsgf {MODEL} <&-",
+        f"julet generate g.jsgf {MODEL} -n 1000000 | head -1",
+    ],
 )
 def test_a_closed_stream_is_no_error(folder, line):
     done = in_a_shell(line, folder)

@@ -150,6 +150,7 @@ def emulated_run(
     flash = pack_romfs(decoder, "app.jlt", image)
     if len(flash) > board.family.flash_bytes:
         room_kb = (board.family.flash_bytes - len(flash) + len(image)) // 1024
-        raise InputError(f"the image does not fit the flash of {board.name}, which has room for {room_kb:,} KB")
+        fault = f"the image does not fit the flash of {board.name}, which has room for {room_kb:,} KB"
+        raise InputError(f"{fault}; use fewer words, or build it with --flash-budget")
     with emulating(board, flash, setup) as emulator, Link(emulator.port, _EMULATOR_TIMEOUT_S) as link:
         yield BoardRun(link, "/rom/app.jlt", options, emulator, profile)

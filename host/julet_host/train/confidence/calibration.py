@@ -34,7 +34,7 @@ _SHARES = {
     "sound": 0.15,
 }
 # Of the right results. Gaussians in noise can be so wary only by refusing many of those, so their odds are raised.
-_LEAST_ACCEPTED = {"neural": 0.95, "gmm": 0.985}
+_LEAST_ACCEPTED = {"neural": 0.975, "gmm": 0.985}
 _SURVEY_ONE_IN = 12
 _FEWEST_WORDS = 30
 _ALLOWED_DEVIATIONS = 1.0  # of a right word's lag from what its clarity predicts
