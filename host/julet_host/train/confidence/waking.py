@@ -18,7 +18,7 @@ from julet_host.train.confidence.phrases import Phrase, Reading, phrase_ends
 from julet_host.train.confidence.surroundings import Surroundings
 from julet_host.train.confidence.trials import Trial, last_evidence
 
-FALSE_WAKES_AN_HOUR = 0.5  # for one phrase, at a sensitivity of a half
+FALSE_WAKES_AN_HOUR = 0.9  # for one phrase, at a sensitivity of a half
 
 _PHONES = range(SAFE_PHONES, 12)
 _MOST_USES = 2  # of a phrase's rarest word in the readings; nobody would choose an everyday phrase
