@@ -45,7 +45,9 @@ def test_eval_tells_wrong_from_refused_and_counts_false_accepts_an_hour(image, t
     status, (figures,), _ = julet(capsys, "eval", image, record(tmp_path / "set", said), *flags)
     assert status == 0 and figures.items() >= dict(right=50, wrong=25, refused=25, accepts_an_hour=300).items()
     refused = [row["refused"] for row in figures["trade"]]
-    assert refused == sorted(refused, reverse=True) and refused[0] > refused[-1]
+    assert refused == sorted(refused, reverse=True)
+    strictest = julet(capsys, "eval", image, tmp_path / "set", "--json", "--sensitivity", 0)[1][0]
+    assert strictest["refused"] > refused[-1]
     assert figures["trade"][24] == {"sensitivity": 0.5} | {name: figures[name] for name in figures.keys() - {"trade"}}
     assert "false accepts an hour" in (tmp_path / "trade.svg").read_text()
 

@@ -122,7 +122,7 @@ def image(tmp_path_factory):
     folder = tmp_path_factory.mktemp("eval")
     rule = "{place=fuel} | ".join(SENTENCES.splitlines())
     (folder / "g.jsgf").write_text(f"#JSGF V1.0; grammar g; public <s> = {rule};")
-    assert main(["build", "--grammar", str(folder / "g.jsgf"), "-o", str(folder / "a.jlt")]) == 0
+    assert main(["build", "--grammar", str(folder / "g.jsgf"), "--scorer", "gmm", "-o", str(folder / "a.jlt")]) == 0
     return folder / "a.jlt"
 
 

@@ -90,7 +90,7 @@ def test_flash_budget_prunes_the_ngram_and_says_so(tmp_path, capsys):
     ("flags", "message"),
     [
         ("--lm forward.arpa --unknown-word oov", "has no word 'oov'"),
-        ("--lm forward.arpa --stride 3", "--stride 1 or 2"),
+        ("--lm forward.arpa --scorer gmm --stride 3", "--stride 1 or 2"),
         ("--lm text.txt", "`julet train-lm` makes one"),
         ("--words text.txt --vocab 10", "--vocab is for an N-gram"),
     ],

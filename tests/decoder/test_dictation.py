@@ -247,7 +247,12 @@ def test_backward_model_alone_or_with_forward_bigrams_scores_as_the_forward_one(
 def test_grammar_application_never_imports_the_ngram_code(tmp_path):
     (tmp_path / "words.txt").write_text("yes\nno\n")
     assert main(f"build --words {tmp_path}/words.txt -o {tmp_path}/app.jlt".split()) == 0
-    script = f"import sys, julet; julet.Recognizer('{tmp_path}/app.jlt', 'python').flush(); print(*sys.modules)"
+    # The declarations, which name every kernel's constants, are not on a board.
+    script = (
+        "import sys, julet, julet.parts\n"
+        "for name in [name for name in sys.modules if name.startswith('julet.kernels.')]: del sys.modules[name]\n"
+        f"julet.Recognizer('{tmp_path}/app.jlt', 'python').flush(); print(*sys.modules)"
+    )
     environment = {"PYTHONPATH": str(CLIPS.parents[1] / "target")}
     modules = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).split()
     assert "julet.kernels.tokens" in modules

@@ -23,7 +23,7 @@ from julet_host.errors import InputError
 from julet_host.image.describe import ram_bytes
 
 _APPLICATION_BYTES = 6 * 1024  # the objects and the buffers of `julet_app`
-_SLACK_BYTES = 6 * CHUNK_BYTES  # for the serial link or the user's program, and for gaps in the heap
+_SLACK_BYTES = 6 * CHUNK_BYTES + 8 * 1024  # for the serial link or the user's program, and for gaps in the heap
 _USERS_BYTES = 16 * 1024  # what an ample buffer must leave for the user's own program
 _SPARE_BLOCKS = 8  # for folders
 

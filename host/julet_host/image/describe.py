@@ -12,6 +12,7 @@ from julet.image import Image
 OVERHEAD_BYTES = {"wake": 30 * 1024, "grammar": 28 * 1024, "open_list": 38 * 1024}
 _OTHER_OVERHEAD_BYTES = 64 * 1024
 _SEARCH_OVERHEAD_BYTES = 2 * 1024
+_GAUSSIAN_OVERHEAD_BYTES = 6 * 1024  # that scorer has more kernel objects
 _DICTATED_BYTES_PER_FRAME = 14  # the words of the longest result, at the pace of brisk reading
 
 
@@ -30,6 +31,7 @@ def _longest_frames(image: Image) -> int:
 def ram_bytes(image: Image) -> int:
     kinds = bytes(image.fields("application")["searches"]).decode().split()
     overhead = max(OVERHEAD_BYTES.get(kind, _OTHER_OVERHEAD_BYTES) for kind in kinds)
+    overhead += _GAUSSIAN_OVERHEAD_BYTES * ("mixtures" in image.parts())
     if "dictation" in kinds:
         overhead += _DICTATED_BYTES_PER_FRAME * _longest_frames(image)
     return image.arena_bytes + overhead + _SEARCH_OVERHEAD_BYTES * (len(kinds) - 1)
