@@ -51,7 +51,7 @@ class Recognizer:
         self.front = self._pipeline.front
         self.front.split = int(split)
         self.sample_rate = self.front.sample_rate
-        self._measured = [None, 0, None, 0]
+        self._measured: list = [None, 0, None, 0]
         for search in self.searches:
             if not search.rates_itself:
                 search.rater.front = self.front

@@ -29,7 +29,8 @@ class Search:
         self.spotter.experts = open_experts(image, backend)
         self.spotter.clear()
         self._garbage = acoustics.garbage
-        self._listened_from = 0
+        self._listened_from = self._excess = 0
+        self._heard: Result | None = None  # the phrase that opened the gate
         fields = image.fields(prefix + "wake")
         self.phrases = str(fields["phrases"], "utf-8").split(SEPARATOR)
         self.window_s = fields["window_ms"] / 1000  # how long after the phrase a command may start
@@ -57,7 +58,7 @@ class Search:
         """Wait for the phrase again."""
         self.is_listening = False
         self._first_start, self._last_start = 0, -1
-        self._heard: Result | None = None  # the phrase that opened the gate
+        self._heard = None
         self._is_new = False  # and it is in this utterance
         self._chance = 0  # of a phrase that is still settling
 

@@ -21,8 +21,8 @@ import numpy as np
 import soundfile
 
 from julet_host.automata.sentences import parse_sentence, random_sentences, slots_of
-from julet_host.commands.demo import application_folder
 from julet_host.formats.grammar import read_grammar
+from julet_host.model.english import bundled_folder
 from julet_host.model.grammar import Grammar
 from tools.bench.kokoro import Kokoro
 from tools.bench.recordings import SAMPLE_RATE
@@ -86,7 +86,7 @@ _OUT_OF_RANGE = [
 
 @cache
 def _grammar() -> Grammar:
-    return read_grammar(application_folder() / "navigation.jsgf", None)
+    return read_grammar(bundled_folder() / "navigation.jsgf", None)
 
 
 def _is_command(text: str) -> bool:

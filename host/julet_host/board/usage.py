@@ -88,7 +88,8 @@ def _exercise(image: bytes, watch: _Watch) -> None:
 
 
 def usage_of(image: bytes) -> Usage:
-    builtins.__import__ = watch = _Watch()
+    watch = _Watch()
+    builtins.__import__ = watch  # type: ignore[assignment]
     try:
         _exercise(image, watch)
     finally:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
+from pathlib import Path
 
 from julet.image import Image
 from julet_host.build.dictation import NgramDictionary, dictation_search, prune_ngram, with_beams_for_weight
@@ -40,7 +41,7 @@ class BuiltImage:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the whole file or nothing."""
-        write_file(path, self.data)
+        write_file(Path(path), self.data)
 
 
 def _ignore(message: str) -> None:

@@ -86,7 +86,7 @@ class FactoringTables:
 
     def parts(self, network: Part, ngram: NgramModel, weight: float) -> dict[str, Part]:
         """Its own part, and the `network` with an arc added for each node."""
-        arcs, nodes = np.asarray(network["arcs"]), np.arange(np.size(network["node_chain"]), dtype=np.uint32)
+        arcs, nodes = np.asarray(network["arcs"]), np.arange(np.asarray(network["node_chain"]).size, dtype=np.uint32)
         return {
             "network": network | {"arcs": np.concatenate([arcs, nodes << ARC_NODE_SHIFT | 1])},
             "factoring": {"single_arcs": len(arcs), **self._tree_fields, **self._pair_fields(ngram, weight)},

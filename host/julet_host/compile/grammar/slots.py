@@ -30,7 +30,7 @@ def _next_slots(grammar: Grammar, arc: Arc, words: int) -> set[str]:
 
 def name_slots(grammar: Grammar) -> dict[Arc, str]:
     """The slot of each word that starts a name without filling it, as "gas" does beside "hotel" in a list of values."""
-    named = {}
+    named: dict[Arc, str] = {}
     for arcs in grammar.arcs:
         filled = Counter(arc.label.edits[0].slot for arc in arcs if arc.label.edits)
         if filled:

@@ -48,6 +48,7 @@ class WakeExaminer:
 
     def __init__(self, image: bytes) -> None:
         self._recognizer = recognizer = Recognizer(image, verify=False)
+        assert recognizer.wake
         self._spotter = spotter = recognizer.wake.spotter
         self.experts, self.stride, self.clear, self.expand = (
             spotter.experts,
