@@ -134,7 +134,7 @@ def test_eval_counts_errors_and_carries_on_past_a_bad_file(image, tmp_path, caps
         {"file": "find-fuel.flac", "text": "Find the next gas station, please.", "slots": {"place": "fuel"}},
         {"file": "broken.wav", "text": "two words", "slots": {"place": "none"}},
         {"file": "navigate-place.flac", "text": "navigate to golden gate bridge"},
-        {"file": "tune-radio.flac", "text": "radio", "in_grammar": False},
+        {"file": "set-temperature.flac", "text": "heat", "in_grammar": False},
     ]
     (tmp_path / "labels.jsonl").write_text("\n".join(map(json.dumps, labels)))
     assert main(["eval", str(image), str(tmp_path), "--json", "--no-reject", "--errors", "-j", str(jobs)]) == 1

@@ -240,7 +240,7 @@ def test_only_reachable_states_are_kept(tmp_path):
 def test_more_words_need_no_more_ram(tmp_path):
     lists = [" | ".join("".join(word) for word in product("aeiouy", repeat=length)) for length in (2, 4)]
     few, many = (Image(tone_image(jsgf(tmp_path, f"public <s> = {words};"))) for words in lists)
-    assert few.arena_bytes == many.arena_bytes and len(many.data) > 2 * len(few.data)
+    assert few.arena_bytes == many.arena_bytes and len(many.data) > len(few.data) + 20 * 6**4
 
 
 def test_budgets_are_met_or_refused(commands, image):

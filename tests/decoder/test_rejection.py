@@ -45,7 +45,7 @@ def test_a_command_cut_short_is_incomplete_and_says_what_is_missing(image):
 
 def test_a_command_inside_talk_is_refused_unless_the_talk_is_quieter(tmp_path):
     image = tone_image(jsgf(tmp_path, "public <s> = aeoea (oyaya | eyuyu);"), endpointing="level")
-    talk, command = say("iyoyiyoyiyoy", 1, edge_s=0), say("aeoea eyuyu", edge_s=0)
+    talk, command = say("iyoyiyoyiyoy", 1, edge_s=0), say("aeoea eyuyu", edge_s=0.1)
     loud, quiet = (
         hear(image, np.concatenate([hiss(0.4), talk // cut, command, talk // cut, hiss(0.4)])) for cut in (1, 5)
     )

@@ -6,7 +6,6 @@ that the weights were not trained on.
 """
 
 import json
-import os
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -18,7 +17,7 @@ import numpy as np
 from julet import Recognizer, Result
 from julet_host.commands.demo import WAKE_PHRASE
 from julet_host.runtime.decode import recognize_samples
-from tools.bench.recordings import SAMPLE_RATE, Recordings, noisy, recorded, samples_of
+from tools.bench.recordings import SAMPLE_RATE, Recordings, named_folder, noisy, recorded, samples_of
 from tools.bench.tasks import COFFEE, NAVIGATION, WORDS, Task, built, on_host
 
 Rows = list[list[str]]
@@ -27,16 +26,10 @@ _ANSWERS = "yes", "no"
 _WAKE_PHRASES = "computer", "view glass"
 
 
-def _folder(variable: str) -> Path:
-    if not os.environ.get(variable):
-        raise SystemExit(f"set {variable}; {__file__} says to what")
-    return Path(os.environ[variable])
-
-
 @cache
 def _talk() -> np.ndarray:
     """One stream of readers that nothing was trained or fitted on."""
-    files = [*sorted(_folder("JULET_READERS").glob("*.flac")), *recorded("read").files]
+    files = [*sorted(named_folder("JULET_READERS").glob("*.flac")), *recorded("read").files]
     return np.concatenate([samples_of(file) for file in files])
 
 
@@ -83,7 +76,7 @@ def _wake_row(recordings: Recordings, condition: str) -> list[str]:
 
 
 def rejection() -> Rows:
-    folder = _folder("JULET_NAVIGATION_SPEECH")
+    folder = named_folder("JULET_NAVIGATION_SPEECH")
     speech, words = Recordings(folder, folder / "labels.jsonl"), _labelled(WORDS, WORDS.recordings)
     return [
         ["Said", "Clips", "Right", "Wrong but accepted", "Refused"],
