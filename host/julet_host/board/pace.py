@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from julet_host.board.link import Link
-from julet_host.board.plan import Plan
+from julet_host.board.plan import LINK_BYTES, Plan
 from julet_host.board.run import BoardRun, Options
 
 _MOST_SHARE = 0.85  # the I2S driver copies each byte twice, and the application converts each sample
@@ -32,7 +32,10 @@ class Pace:
 def measure_pace(link: Link, plan: Plan, pcm: bytes, sample_rate: int) -> Pace:
     link.set("microphone", f"bytearray({plan.microphone_bytes})")
     link.request("exec(data, globals())", _IMPORT_APPLICATION)
+    # Opening scatters small objects over all the heap that it finds, which could leave no gap for a request.
+    link.set("kept_clear", f"bytearray({LINK_BYTES})")
     run = BoardRun(link, plan.image_path, Options(split=True))
+    link.set("kept_clear", "None")
     utterances = run.recognise(pcm)
     lag_s = most_lag_s = 0.0
     for audio_bytes, microseconds in run.steps:

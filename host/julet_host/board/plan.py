@@ -22,8 +22,10 @@ from julet_host.board.usage import Usage, module_name, usage_of
 from julet_host.errors import InputError
 from julet_host.image.describe import ram_bytes
 
+LINK_BYTES = 6 * CHUNK_BYTES  # of heap, for the serial link or else the user's program
+
 _APPLICATION_BYTES = 6 * 1024  # the objects and the buffers of `julet_app`
-_SLACK_BYTES = 6 * CHUNK_BYTES + 8 * 1024  # for the serial link or the user's program, and for gaps in the heap
+_GAP_BYTES = 8 * 1024  # of the heap, too small to use
 _USERS_BYTES = 16 * 1024  # what an ample buffer must leave for the user's own program
 _SPARE_BLOCKS = 8  # for folders
 
@@ -103,7 +105,7 @@ def _working_bytes(image: Image, usage: Usage, decoder: Decoder, plan: Plan, sur
     imported = {path: len(code) for path, code in decoder.files.items() if module_name(path) in usage.modules}
     loaded = sum(size for path, size in imported.items() if "/kernels/" in path or path in plan.files)
     code = loaded + len(decoder.files.get(MODULE, b""))
-    return image.arena_bytes + objects + code + _SLACK_BYTES
+    return image.arena_bytes + objects + code + LINK_BYTES + _GAP_BYTES
 
 
 def _check_heap(name: str, image: Image, plan: Plan, loaded_bytes: int, survey: Survey) -> None:
