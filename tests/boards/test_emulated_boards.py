@@ -75,11 +75,12 @@ def test_figures_are_repeatable_and_within_what_info_promises(capsys, request, a
     assert 0 < first["result_instructions"] < first["instructions"]
 
 
-def test_a_larger_application_takes_longer_to_open_only_by_its_checksum(capsys, zoom, navigation):
+def test_a_larger_application_takes_longer_to_open_only_by_its_checksum(capsys, zoom, navigation, tmp_path):
     need_emulator("cortex-m7")
+    julet(capsys, "build", "--grammar", zoom.with_suffix(".jsgf"), "-o", zoom := tmp_path / "neural.jlt")
     small, large = (julet(capsys, "emulate", image, ZOOM_IN, "--json")[1][0] for image in (zoom, navigation))
     more_bytes = navigation.stat().st_size - zoom.stat().st_size
-    assert small["open_instructions"] < 7e6
+    assert small["open_instructions"] < 5e6
     assert 0 < large["open_instructions"] - small["open_instructions"] < more_bytes
 
 

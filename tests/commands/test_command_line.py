@@ -17,7 +17,6 @@ from tests.command_line import in_a_shell, julet, printed
 from tests.grammar_text import jsgf
 from tests.tone_model import RATE, say, tone_image
 
-MODEL = "--am hmmdefs --dict words.dict"
 BUILD = "build --am hmmdefs --words words.dict"
 
 
@@ -31,6 +30,7 @@ def originals(tmp_path_factory):
         for name, kind in {"hmmdefs": "MFCC_Z", "energy": "MFCC_E_Z", "plp": "PLP"}.items()
     }
     files["words.dict"], files["more.dict"] = b"ab a b\n", b"ba b a\n"
+    files["english.jsgf"] = b"#JSGF V1.0;\ngrammar g;\npublic <s> = (yes | no)+;\n"
     files["net.fsg"] = b"FSG_BEGIN turtle\nNUM_STATES 2\nFSG_END\n"
     files["lm.arpa"] = b"\\data\\\nngram 1=3\n\n\\1-grams:\n-1 <s>\n-0.3 </s>\n-0.3 ab\n\n\\end\\\n"
     files["sphinx.mfc"] = struct.pack(">i26f", 26, *[-3.3] * 26)
@@ -129,8 +129,8 @@ def test_a_grammar_whose_file_name_is_not_utf_8_builds(capsys):
     "line",
     [
         "julet info app.jlt >&-",
-        f"julet accept-check g.jsgf {MODEL} <&-",
-        f"julet generate g.jsgf {MODEL} -n 1000000 | head -1",
+        "julet accept-check english.jsgf <&-",
+        "julet generate english.jsgf -n 1000000 | head -1",
     ],
 )
 def test_a_closed_stream_is_no_error(folder, line):
