@@ -1,6 +1,7 @@
 """Trains both sizes of the English weights into models_bin: `python -m tools.english_weights CORPORA`.
 
-docs/training.md says what belongs in each of the folders of CORPORA.
+docs/training.md says what belongs in each of the folders of CORPORA. A second round aligns again with the first
+one's network, and adds the model-labelled speech.
 """
 
 import argparse
@@ -9,8 +10,9 @@ from pathlib import Path
 
 from julet_host import cli
 from julet_host.model.english import weights_path
+from tools.transcribe import transcribe
 
-HOURS = {"small": 170, "large": 540}
+HOURS = {"large": (540, 720), "small": (170, 330)}  # of each round
 SPEECH = "LibriSpeech", "common-voice", "speechocean762", "kathleen"
 # ESC-10's fifth fold is kept for fitting the confidence model, and Blanket's other sounds are share-alike.
 _BLANKET = "birds boat city coffee-shop fireplace rain storm summer-night train waves wind".split()
@@ -25,10 +27,16 @@ def main() -> int:
     if missing := [pattern for pattern, paths in found.items() if not paths]:
         parser.error(f"{corpora} lacks {', '.join(missing)}; docs/training.md says where they are published")
     speech, noise = ([str(path) for pattern in patterns for path in found[pattern]] for patterns in (SPEECH, NOISE))
+    labelled, work = corpora / "model-labelled", corpora / "work"
+    if not (labelled / "utt2spk").exists():
+        transcribe(corpora / "common-voice", labelled)
     for size, hours in HOURS.items():
-        flags = "--size", size, "--hours", str(hours), "--work", str(corpora / "work"), "-o", str(weights_path(size))
-        if status := cli.main(["train", *speech, "--noise", *noise, *flags]):
-            return status
+        first = work / f"first-{size}.jnw"
+        rounds = ("--size", size, "-o", first), (labelled, "--from", first, "-o", weights_path(size))
+        for flags, round_hours in zip(rounds, hours, strict=True):
+            arguments = "train", *speech, *flags, "--noise", *noise, "--hours", round_hours, "--work", work
+            if status := cli.main([str(argument) for argument in arguments]):
+                return status
     return 0
 
 

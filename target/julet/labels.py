@@ -38,9 +38,11 @@ class Labels:
             fields = self._fields(label)
             word = Word(fields[0], first_frame, end_frame, word_score)
             word.garbage_score = garbage_score
-            word.silent = bool(fields[1])
+            if fields[1]:
+                word.silent = True
             word.language_score = -int(fields[2] or 0)
-            word.category, word.phones = fields[4], fields[5]
+            if fields[4] or fields[5]:
+                word.category, word.phones = fields[4], fields[5]
             path.append(word)
             if len(fields) > _FIXED_FIELDS:
                 word.slot = fields[_FIXED_FIELDS]

@@ -14,7 +14,11 @@ def seconds(frame: int, front: "Any") -> float:
 class Word:
     """A word, or a silence or noise between words. Times are seconds of the source."""
 
+    # Most words keep these, which then take no RAM.
     slot: str | None = None  # the first that it fills
+    silent = False
+    category = ""  # in a Julius grammar; else, if the image keeps phones, its name in the dictionary
+    phones = ""  # if the image keeps them
 
     def __init__(self, word: str, first_frame: int, end_frame: int, score: int) -> None:
         self.word = word
@@ -23,9 +27,6 @@ class Word:
         self.score = score  # acoustic and language together
         self.language_score = 0
         self.garbage_score = 0  # of the garbage model over the same frames
-        self.silent = False
-        self.category = ""  # in a Julius grammar; else, if the image keeps phones, its name in the dictionary
-        self.phones = ""  # if the image keeps them
         self.start = self.end = 0.0
         self.confidence: float | None = None
 

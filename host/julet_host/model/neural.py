@@ -18,7 +18,7 @@ HEADROOM_NATS = 4.0
 # The level is the loudest channel of the vowels' band. It follows at once what is sustained, and then fades.
 LEVEL_BAND = slice(2, 27)
 LEVEL_SUSTAIN_SPECTRA = 4
-LEVEL_FADE_NATS = 7 / 1024  # for each spectrum: 2 dB a second
+LEVEL_FADE_NATS = 4 / 1024  # for each spectrum: about 1 dB a second
 LEVEL_LOOKAHEAD_SPECTRA = 20
 # What the kernels can run.
 WIDTH_UNIT, WIDEST, LONGEST_SPAN, MOST_LAYERS = 16, 256, 4, 26

@@ -16,6 +16,7 @@ from julet_host.train.neural.labelling import GaussianLabeller
 
 _PAUSE_S = 0.12
 _MOST_WORDS = 12
+_LONG_WORDS = range(8, 19)
 _LONE_WORD_S = 0.3  # a shorter word is too slurred to pass for one that is said alone
 _MARGIN_S = 0.15  # of a pause, kept beside a word
 _FADE_S = 0.01
@@ -77,6 +78,17 @@ def readings_of(transcripts: list[Transcript], model: AcousticModel, lexicon: Le
 def breath_groups(reading: Reading) -> list[Phrase]:
     """What is said between two pauses, if it is no longer than a command."""
     return [Phrase(reading, first, end) for first, end in pairwise(reading.breaks()) if end - first <= _MOST_WORDS]
+
+
+def long_phrases(reading: Reading) -> list[Phrase]:
+    """From one pause to a later one, as long as an order with many slots. They do not overlap."""
+    phrases, first = [], 0
+    for end in reading.breaks():
+        if end - first in _LONG_WORDS:
+            phrases.append(Phrase(reading, first, end))
+        if end - first >= _LONG_WORDS.start:
+            first = end
+    return phrases
 
 
 def phrase_ends(reading: Reading, words: int) -> list[Phrase]:

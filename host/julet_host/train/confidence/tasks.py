@@ -13,12 +13,13 @@ from julet_host.formats.audio import read_audio
 from julet_host.formats.transcripts import Transcript, split_words
 from julet_host.model.grammar import Grammar
 from julet_host.model.lexicon import Lexicon
-from julet_host.train.confidence.phrases import Phrase, Reading, breath_groups, phrase_ends
+from julet_host.train.confidence.phrases import Phrase, Reading, breath_groups, long_phrases, phrase_ends
 from julet_host.train.confidence.surroundings import Surroundings
 from julet_host.train.confidence.templates import Template, TemplateMaker, grammar_of
 from julet_host.train.confidence.trials import Examiner, Trial
 
-_MOST_BREATH_GROUPS = 900
+_MOST_BREATH_GROUPS = 700
+_MOST_LONG_PHRASES = 500
 _MOST_ENDS = {1: 450, 2: 250, 3: 150}  # by their number of words
 _MOST_EMBEDDED = 300
 _SOUNDS = 250
@@ -31,6 +32,7 @@ class _Case:
     phrase: Phrase
     template: Template
     group: str
+    meant: list[str] | None = None  # else what was said
 
 
 def _never(result: Result) -> bool:
@@ -51,11 +53,12 @@ class Tasks:
         self._surroundings = surroundings
         self._chance = random.Random(0)
         self._maker = maker = TemplateMaker(lexicon)
-        kinds = [self._some(breath_groups, _MOST_BREATH_GROUPS)]
+        kinds = [self._some(breath_groups, _MOST_BREATH_GROUPS), self._some(long_phrases, _MOST_LONG_PHRASES)]
         kinds += [self._some(partial(phrase_ends, words=words), most) for words, most in _MOST_ENDS.items()]
         self._batches: dict[str, list[_Case]] = {}
         for phrases in kinds:
-            self._add([_Case(phrase, maker.holding(phrase.words), "phrase") for phrase in phrases])
+            held = [(phrase, *maker.holding(phrase.words)) for phrase in phrases]
+            self._add([_Case(phrase, template, "phrase", meant) for phrase, template, meant in held])
             self._add([_Case(phrase, *maker.missing(phrase.words)) for phrase in phrases])
         embedded = self._some(self._inner_phrases, _MOST_EMBEDDED)
         self._add([_Case(phrase, maker.exact(phrase.words), "inside talk") for phrase in embedded])
@@ -82,11 +85,8 @@ class Tasks:
         return [grammar_of(name, [case.template for case in cases]) for name, cases in self._batches.items()]
 
     def _is_right(self, case: _Case, result: Result) -> bool:
-        said, heard = case.phrase.words, [word.word for word in result.words]
-        if case.group != "phrase":
-            return case.group != "inside talk" and self._maker.sound_alike(said, heard)
-        meant = [word if place.is_slot else place.choices[0] for word, place in zip(said, case.template, strict=True)]
-        return self._maker.sound_alike(meant, heard)
+        heard = [word.word for word in result.words]
+        return case.group != "inside talk" and self._maker.sound_alike(case.meant or case.phrase.words, heard)
 
     def _audio(self, case: _Case) -> np.ndarray:
         phrase = case.phrase

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass, replace
+from itertools import product
 
 from julet_host.errors import Place
 from julet_host.model.grammar import Arc, Grammar, Label, SlotEdit
@@ -10,6 +11,8 @@ from julet_host.model.lexicon import Lexicon
 _RIVALS = 4  # stand for a whole list, as the likeliest to be confused with the word
 _LIST_SIZES = 4, 10, 10, 30, 100
 _SMALL_WORD_PHONES = 3
+_OPTIONAL_SHARE = 0.3  # of a long phrase's slots
+_UNSAID_SHARE = 0.15  # of the places between its words, where an optional slot is left unfilled
 _SLIP_SHARE = 0.15  # of the phrases that are right, those in which the speaker gets a small word wrong
 
 
@@ -17,6 +20,7 @@ _SLIP_SHARE = 0.15  # of the phrases that are right, those in which the speaker 
 class Position:
     choices: tuple[str, ...]
     is_slot: bool = False
+    is_optional: bool = False
 
 
 Template = tuple[Position, ...]
@@ -32,6 +36,7 @@ class TemplateMaker:
         self._phones = {word: ways[0].phones for word, ways in lexicon.items()}
         self._words = sorted(lexicon)
         self._small_words = [word for word in self._words if len(self._phones[word]) < _SMALL_WORD_PHONES]
+        self._large_words = [word for word in self._words if len(self._phones[word]) >= _SMALL_WORD_PHONES]
         self._traits = {
             word: {*phones, *zip(("", *phones), (*phones, ""), strict=True)} for word, phones in self._phones.items()
         }
@@ -61,12 +66,25 @@ class TemplateMaker:
             for at, word in enumerate(words)
         )
 
-    def holding(self, words: list[str]) -> Template:
-        template = list(self.exact(words))
+    def holding(self, words: list[str]) -> tuple[Template, list[str]]:
+        """And the words that are right. A long phrase has optional slots, which noise can fill or hide."""
+        template, chance = list(self.exact(words)), self._chance
+        if len(words) <= 4:
+            return tuple(template), words
         small = [at for at, word in enumerate(words) if word in self._small_words and not template[at].is_slot]
-        if len(words) > 4 and small and self._chance.random() < _SLIP_SHARE:
-            template[self._chance.choice(small)] = Position((self._chance.choice(self._small_words),))
-        return tuple(template)
+        if small and chance.random() < _SLIP_SHARE:
+            template[chance.choice(small)] = Position((chance.choice(self._small_words),))
+        meant = [position.choices[0] for position in template]
+        for at in range(len(words) - 1, 0, -1):
+            template[at] = replace(template[at], is_optional=template[at].is_slot and chance.random() < _OPTIONAL_SHARE)
+            if chance.random() < (0.5 if at == len(words) - 1 else _UNSAID_SHARE):
+                template.insert(
+                    at + 1,
+                    Position(
+                        tuple(dict.fromkeys(chance.choices(self._large_words or self._words, k=_RIVALS))), True, True
+                    ),
+                )
+        return tuple(template), meant
 
     def missing(self, words: list[str]) -> tuple[Template, str]:
         """And how it misses."""
@@ -87,15 +105,16 @@ class TemplateMaker:
 def grammar_of(name: str, templates: list[Template]) -> Grammar:
     """Templates that start alike share their first states, as a reader's grammar would."""
     grammar = Grammar(name, [[]], {})
-    states: dict[Template, int] = {(): 0}
+    states: dict[Template, list[int]] = {(): [0]}  # where a path may be after these positions
     for template in templates:
         for at, position in enumerate(template):
             if template[: at + 1] not in states:
-                states[template[: at + 1]] = target = len(grammar.arcs)
+                target, sources = len(grammar.arcs), states[template[:at]]
+                states[template[: at + 1]] = [target, *(sources if position.is_optional else ())]
                 grammar.arcs.append([])
-                for word in position.choices:
+                for word, source in product(position.choices, sources):
                     edits = (SlotEdit(slot_name(at), False, word),) * position.is_slot
-                    grammar.arcs[states[template[:at]]].append(Arc(Label(word, edits), target))
+                    grammar.arcs[source].append(Arc(Label(word, edits), target))
                     grammar.places[word] = Place(name)
-        grammar.finals[states[template]] = 0.0
+        grammar.finals |= dict.fromkeys(states[template], 0.0)
     return grammar

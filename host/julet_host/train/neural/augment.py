@@ -59,7 +59,7 @@ def _echo_matrix(seconds: float, per_second: float) -> np.ndarray:
 
 class Augmenter:
     def __init__(self, analyse: Analyser, pieces: Pieces, noises: NoiseBank, silence: int) -> None:
-        self.pieces, self._noises, self._silence = pieces, noises, silence
+        self.pieces, self._noises, self.silence = pieces, noises, silence
         self._hertz, self._per_second = analyse.centres_hz, analyse.per_second
         self._random = np.random.default_rng(0)
         self._widths = analyse.filters.sum(axis=0)
@@ -113,7 +113,9 @@ class Augmenter:
         return self._echoed(powers) if self._happens(0.4) else powers
 
     def _noise(self, speech: np.ndarray) -> np.ndarray:
-        noise = self._warped(self._noises.piece(self._random), self._random.uniform(0.8, 1.25))
+        noise = self._noises.piece(self._random)
+        if self._happens(0.5):
+            noise = self._warped(noise, self._random.uniform(0.8, 1.25))
         noise = np.exp(noise - noise.max() + self._colour(4))
         unemphasised = self._random.random()  # 1 weighs sound as a meter does, and 0 as the network does
         weights = self._emphasis**-unemphasised
@@ -138,14 +140,14 @@ class Augmenter:
         """Log powers, and whether one other voice can be heard."""
         random = self._random
         factor = random.uniform(1.1, 1.3) if self._happens(0.1) else np.exp(random.uniform(-0.12, 0.12))
-        powers = np.exp(self._warped(speech, factor))
+        powers = np.exp(self._warped(speech, factor) if self._happens(0.7) else speech)
         if self._happens(0.4):
             powers = self._echoed(powers)
         clean, has_talk = powers, self._happens(0.22)
         if has_talk:
             powers = self._sum(powers, self._voices(1) * self._gain(-27, -12))
-        elif self._happens(0.25):
-            powers = self._sum(powers, self._voices(random.integers(3, 8)) * self._gain(-24, -8))
+        elif self._happens(0.3):
+            powers = self._sum(powers, self._voices(int(random.integers(3, 8))) * self._gain(-22, -8))
         for chance in (0.4, 0.1) if powers is not clean else (0.8, 0.3):
             if self._happens(chance):
                 powers = self._sum(powers, self._noise(clean))
@@ -158,13 +160,13 @@ class Augmenter:
         if not is_clean and self._happens(0.93):
             spectra, has_talk = self._heard(spectra)
         # The board looks less far ahead when it catches up, and may have heard the speaker before.
-        lookahead = neural.LEVEL_LOOKAHEAD_SPECTRA - random.integers(8)
+        lookahead = neural.LEVEL_LOOKAHEAD_SPECTRA - int(random.integers(8))
         levels = tracked_levels(spectra, lookahead)
         if self._happens(0.25):
             levels = np.maximum(levels, levels.max() + random.uniform(-1, 1.2))
         elif has_talk:
             # Until the speaker is heard, nothing tells the other voice from a speaker.
-            spoken = np.flatnonzero(states != self._silence)
+            spoken = np.flatnonzero(states != self.silence)
             states[: max(spoken[0] - lookahead // 2 + 3, 0) if len(spoken) else None] = UNLABELLED
         inputs = network_inputs(spectra, levels + np.float32(random.normal(0, 0.3)))
         if not is_clean and self._happens(0.12):

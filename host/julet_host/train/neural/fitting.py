@@ -15,6 +15,7 @@ from julet_host.train.neural.corpus import Progress
 from julet_host.train.neural.network import Network
 from julet_host.train.neural.optimiser import Optimiser
 from julet_host.train.neural.plan import Groups, Shape
+from julet_host.train.neural.sequence import SequenceLoss
 
 BATCH_PIECES = 24
 
@@ -22,14 +23,14 @@ _TRAINING, _MEASURING = 1, 2  # the seeds of the batches
 _CHECKPOINT_SECONDS = 60
 _WARM_UP_UPDATES = 60
 _COOLING_SHARE = 0.7  # of the updates, over which the rates fall to nothing
-_FINE_TUNING_PACE = 0.2
+_LEAST_PACE, _FULL_PACE_UPDATES = 0.2, 60_000  # from given weights, a longer run may move further
 _LEAST_COUNT = 3.0
+_SEQUENCE_SHARE, _SEQUENCE_LOSS = 0.55, 4.5  # the share is of the updates, at the end
 
 
-def _label_counts(augmenter: Augmenter, states: int, batches: int) -> np.ndarray:
+def _sample_labels(augmenter: Augmenter, batches: int) -> np.ndarray:
     random = np.random.default_rng(_MEASURING)
-    labels = np.concatenate([augmenter.pieces.piece(random)[1] for _ in range(batches * BATCH_PIECES)])
-    return np.bincount(labels, minlength=states) + _LEAST_COUNT
+    return np.array([augmenter.pieces.piece(random)[1] for _ in range(batches * BATCH_PIECES)])
 
 
 def _measure_peaks(weights: NeuralWeights, augmenter: Augmenter) -> None:
@@ -44,7 +45,11 @@ class Fitter:
         torch.manual_seed(0)
         torch.set_flush_denormal(True)
         self._augmenter, self._updates, self._checkpoint = augmenter, updates, checkpoint
-        counts = _label_counts(augmenter, len(groups.of_state), min(updates, 400))
+        labels = _sample_labels(augmenter, min(updates, 600))
+        counts = np.bincount(labels.ravel(), minlength=len(groups.of_state)) + _LEAST_COUNT
+        self._sequence_loss = SequenceLoss(labels, groups.phone_of_group[groups.of_state], augmenter.silence)
+        # bfloat16 is faster where the processor has instructions for it, and far slower elsewhere.
+        self._has_bfloat16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
         self._network = Network(shape, groups, counts)
         self._optimiser = Optimiser(self._network)
         self._done = 0
@@ -52,7 +57,7 @@ class Fitter:
 
     def start_from(self, weights: NeuralWeights) -> None:
         self._network.take(weights, torch.from_numpy(self._augmenter.batch((_MEASURING,), 4 * BATCH_PIECES)[0]))
-        self._pace = _FINE_TUNING_PACE
+        self._pace = float(np.clip((self._updates / _FULL_PACE_UPDATES) ** 0.5, _LEAST_PACE, 1))
 
     def _save(self) -> None:
         state = {"network": self._network.state_dict(), "optimiser": self._optimiser.state_dict(), "done": self._done}
@@ -73,9 +78,12 @@ class Fitter:
         torch.manual_seed(self._done)
         inputs, states = map(torch.from_numpy, self._augmenter.batch((_TRAINING, self._done), BATCH_PIECES))
         labelled = (states.flatten() != UNLABELLED).nonzero()[:, 0]
-        outputs = self._network(inputs).flatten(0, 1).index_select(0, labelled)
-        loss = self._network.loss(outputs, states.flatten()[labelled])
-        loss.backward()
+        with torch.autocast("cpu", torch.bfloat16, enabled=self._has_bfloat16):
+            outputs = self._network(inputs).float()
+        whole = loss = self._network.loss(outputs.flatten(0, 1).index_select(0, labelled), states.flatten()[labelled])
+        if self._done >= (1 - _SEQUENCE_SHARE) * self._updates:
+            whole = loss + _SEQUENCE_LOSS * self._sequence_loss(outputs, states, *self._network.state_rows())
+        whole.backward()
         warming = (self._done + 1) / min(_WARM_UP_UPDATES, self._updates / 10)
         cooling = (1 - self._done / self._updates) / _COOLING_SHARE
         self._optimiser.step(self._pace * min(warming, cooling, 1))

@@ -86,6 +86,11 @@ class Network(nn.Module):
             stream = block(stream)
         return self.normalised(self.last(stream))
 
+    def state_rows(self) -> tuple[Tensor, Tensor]:
+        """The vector and the bias of each state's log likelihood."""
+        vectors = self.state_vectors + self.group_vectors.index_select(0, self.state_groups)
+        return vectors, self.state_biases + self.group_biases.index_select(0, self.state_groups)
+
     def loss(self, outputs: Tensor, states: Tensor) -> Tensor:
         """Cross-entropy over the states: exact among those of the right phone, and sampled among the rest.
 
@@ -94,8 +99,8 @@ class Network(nn.Module):
         order = torch.argsort(self._state_phones[states])
         outputs, states = outputs.index_select(0, order), states[order]
         phones = self._state_phones[states]
-        vectors = self.state_vectors + self.group_vectors.index_select(0, self.state_groups)
-        biases = self.state_biases + self.group_biases.index_select(0, self.state_groups) + self.state_priors.log()
+        vectors, biases = self.state_rows()
+        biases = biases + self.state_priors.log()
         own = (outputs * vectors.index_select(0, states)).sum(dim=1) + biases.index_select(0, states)
 
         by_phone = zip(

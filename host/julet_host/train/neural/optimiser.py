@@ -32,8 +32,8 @@ class Optimiser:
             self._stacks.setdefault(named[name].shape, []).append(named.pop(name))
         self._momenta = [torch.zeros(len(stack), *shape) for shape, stack in self._stacks.items()]
         of_states = [named.pop("state_vectors"), named.pop("state_biases")]
-        groups = [{"params": of_states, "weight_decay": _STATE_DECAY}, {"params": list(named.values())}]
-        self._adam = torch.optim.AdamW(groups, betas=(0.9, 0.99), weight_decay=0, fused=True)
+        self._adam = torch.optim.AdamW(of_states, betas=(0.9, 0.99), weight_decay=_STATE_DECAY, fused=True)
+        self._adam.add_param_group({"params": list(named.values()), "weight_decay": 0})
 
     @torch.no_grad()
     def step(self, pace: float) -> None:

@@ -44,7 +44,8 @@ class Pieces:
 
     def talk(self, random: np.random.Generator) -> np.ndarray:
         """The log powers of someone talking on and on."""
-        runs, count = [], 0
+        runs: list[np.ndarray] = []
+        count = 0
         while count < PIECE_SPECTRA:
             recording = self.recordings[self._choose(random)]
             first, end = (recording.words.ravel()[[0, -1]] / _FRAMES_PER_SPECTRUM).astype(int)
@@ -55,7 +56,7 @@ class Pieces:
     def _gap(self, random: np.random.Generator, number: int, count: int) -> tuple[np.ndarray, np.ndarray]:
         quiet = self._quiet[number]
         spectra = self.recordings[number].spectra[quiet[(random.integers(len(quiet)) + np.arange(count)) % len(quiet)]]
-        return spectra.astype(np.float32), np.full(count, self._silence)
+        return spectra, np.full(count, self._silence)
 
     def _phrase(
         self, random: np.random.Generator, recording: Labelled, is_single: bool
@@ -74,23 +75,21 @@ class Pieces:
         start = max(words[first, 0] - _MARGIN_FRAMES, words[first - 1, 1] if first else 0)
         end = min(words[last, 1] + _MARGIN_FRAMES, words[last + 1, 0] if last + 1 < len(words) else 1 << 30)
         frames = np.arange(start, end, speed * _FRAMES_PER_SPECTRUM)[:PIECE_SPECTRA]
-        places = np.minimum(frames / _FRAMES_PER_SPECTRUM, len(recording.spectra) - 1)
-        below = places.astype(int)
-        span = recording.spectra[below[0] : below[-1] + 2].astype(np.float32)
-        lower, upper = span[below - below[0]], span[np.minimum(below - below[0] + 1, len(span) - 1)]
+        # Blending two spectra would make them smoother than any that a board hears, so the nearest is taken.
+        places = np.minimum(np.rint(frames / _FRAMES_PER_SPECTRUM).astype(int), len(recording.spectra) - 1)
         # The search gives a step's costs to each of its frames, so any of them may be the label.
         heard = frames + speed * random.uniform(0.1, neural.STEP_FRAMES - 1.1, len(frames))
         states = recording.states[np.minimum(np.rint(heard).astype(int), min(end, len(recording.states)) - 1)]
-        return lower + (upper - lower) * (places - below).astype(np.float32)[:, None], states
+        return recording.spectra[places], states
 
     def piece(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Log powers, and the state of each step."""
         kind, number = random.random(), self._choose(random)
-        lead = random.choice([0, random.integers(5, 40), random.integers(40, 180)], p=[0.3, 0.55, 0.15])
+        lead = random.choice(np.array([0, random.integers(5, 40), random.integers(40, 180)]), p=[0.3, 0.55, 0.15])
         runs = [self._gap(random, number, PIECE_SPECTRA if kind > 1 - _NO_SPEECH else lead)]
         while sum(len(states) for _, states in runs) < PIECE_SPECTRA:
             runs.append(self._phrase(random, self.recordings[number], kind < _SINGLE_WORDS))
-            runs.append(self._gap(random, number, random.integers(5, 45) if random.random() < 0.88 else 150))
+            runs.append(self._gap(random, number, int(random.integers(5, 45)) if random.random() < 0.8 else 150))
             number = self._choose(random)
         spectra, states = (np.concatenate(part)[:PIECE_SPECTRA] for part in zip(*runs, strict=True))
-        return spectra, states[:: neural.STEP_SPECTRA].astype(np.int64)
+        return spectra.astype(np.float32), states[:: neural.STEP_SPECTRA].astype(np.int64)
