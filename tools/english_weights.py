@@ -12,7 +12,7 @@ from julet_host import cli
 from julet_host.model.english import weights_path
 from tools.transcribe import transcribe
 
-HOURS = {"large": (540, 720), "small": (170, 330)}  # of each round
+HOURS = {"large": (540, 540), "small": (170, 270)}  # of each round
 SPEECH = "LibriSpeech", "common-voice", "speechocean762", "kathleen"
 # ESC-10's fifth fold is kept for fitting the confidence model, and Blanket's other sounds are share-alike.
 _BLANKET = "birds boat city coffee-shop fireplace rain storm summer-night train waves wind".split()

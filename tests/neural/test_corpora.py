@@ -23,6 +23,11 @@ LAYOUTS = {
         "en/clips/a.mp3": "",
         "en/clips/b.mp3": "",
     },
+    "Common Voice from a spreadsheet": {
+        "validated.tsv": '"Client_ID"\t"Path"\t"Sentence"\n"ann"\t"a.mp3"\t"Go left?\'"\n"bob"\t"b.mp3"\t"Right"\n',
+        "a.mp3": "",
+        "b.mp3": "",
+    },
     "Kaldi": {
         "train/text": "1\tGO LEFT\n2\tRIGHT\n",
         "train/utt2spk": "1 ann\n2 bob\n",

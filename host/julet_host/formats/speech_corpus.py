@@ -53,10 +53,15 @@ def _kaldi(path: Path, encoding: str | None) -> Iterator[Utterance]:
         yield Utterance(Transcript(Path(files.get(name, name)), place, text), speakers.get(name, name))
 
 
+def _unquoted(cell: str) -> str:
+    """A spreadsheet may have put quotation marks around every cell."""
+    return cell.strip().strip('"')
+
+
 def _common_voice(path: Path, encoding: str | None) -> Iterator[Utterance]:
     # Its sentences hold quotation marks that are not escaped.
     rows = csv.reader(read_text(path, encoding).split("\n"), delimiter="\t", quoting=csv.QUOTE_NONE)
-    headings = [heading.strip() for heading in next(rows)]
+    headings = [_unquoted(heading).lower() for heading in next(rows)]
     if not set(_COMMON_VOICE_COLUMNS) <= set(headings):
         raise InputError(f"expected the headings {', '.join(_COMMON_VOICE_COLUMNS)} between tabs", Place(path, 1))
     columns = [headings.index(name) for name in _COMMON_VOICE_COLUMNS]
@@ -65,7 +70,7 @@ def _common_voice(path: Path, encoding: str | None) -> Iterator[Utterance]:
             continue
         if len(row) <= max(columns):
             raise InputError("the row has too few cells; mend it or take it out", Place(path, line))
-        speaker, name, text = (row[column].strip() for column in columns)
+        speaker, name, text = (_unquoted(row[column]) for column in columns)
         yield Utterance(Transcript(Path(name), Place(path, line), text), speaker)
 
 

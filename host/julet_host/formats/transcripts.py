@@ -27,6 +27,7 @@ _SIDECAR_SUFFIXES = (".txt", ".lab")
 _FILE_HEADINGS = ("file", "filename", "file_name", "path", "audio", "wav", "id")
 _TEXT_HEADINGS = ("text", "transcript", "transcription", "sentence", "words", "label")
 _SPHINX_LINE = re.compile(r"(.*)\(([^()\s]+)\)")
+_CLOSING_QUOTE = re.compile(r"(?<=[.,;!?])'(?!\w)")  # any other may be an apostrophe
 _PUNCTUATION = '.,;:!?"“”„()…。、，！？「」『』'
 _SENTENCE_MARKS = {"<s>", "</s>", "<sil>"}
 
@@ -46,7 +47,7 @@ class Transcript:
 
 def split_words(text: str) -> list[str]:
     """The words that are spoken: without the punctuation around them, and without <s> and </s>."""
-    words = (word.strip(_PUNCTUATION) for word in text.replace("’", "'").split())
+    words = (word.strip(_PUNCTUATION) for word in _CLOSING_QUOTE.sub("", text.replace("’", "'")).split())
     return [word for word in words if word.strip("-–—") and word.lower() not in _SENTENCE_MARKS]
 
 

@@ -90,7 +90,9 @@ def confidence_from(fields: Any) -> Confidence:
                 raise ValueError(f"'{item}' must have {EXPERTS} weights")
             rows[:, column] = values
     numbers = {name: _whole(fields[name], *limits, name) for name, limits in LIMITS.items()}
-    return Confidence(str(fields["scorer"]), weights=weights, **numbers)
+    if fields["scorer"] not in ("neural", "gmm"):
+        raise ValueError("scorer must be neural or gmm")
+    return Confidence(fields["scorer"], weights=weights, **numbers)
 
 
 @cache
