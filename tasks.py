@@ -96,7 +96,7 @@ def bench(context: Context, args: str = "") -> None:
 
 @task(pre=[extension], help={"corpora": "a folder laid out as docs/training.md says"})
 def weights(context: Context, corpora: str) -> None:
-    """Train the English weights again. Needs the `train` extra, and takes about two hours of one core."""
+    """Train the English weights again. Needs PyTorch and transformers, and takes about four hours of one core."""
     _python(context, f"-m tools.english_weights {shlex.quote(str(Path(corpora).resolve()))}")
 
 

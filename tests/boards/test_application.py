@@ -9,7 +9,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from julet_host import cli
 from julet_host.board.sources import FIRMWARE
+from julet_host.commands.demo import WAKE_PHRASE, build_arguments
+from julet_host.model.english import bundled_folder
 from tests.boards.rigs import install_decoder, run_micropython
 from tests.command_line import ZOOM_IN
 
@@ -38,6 +41,14 @@ def test_each_command_is_one_json_line(listen):
     lines = listen("blocking.py", [PAUSE, CLIP, PAUSE, CLIP, PAUSE])
     heard = [(line["text"], line["slots"], line["overruns"]) for line in lines]
     assert heard == [("zoom in", {"direction": "in"}, 0)] * 2
+
+
+def test_only_what_follows_the_wake_phrase_is_a_command_and_a_call_waits_for_a_yes(listen, tmp_path):
+    assert cli.main([*build_arguments(tmp_path / "car.jlt"), "--wake", WAKE_PHRASE]) == 0
+    speech = soundfile.read(bundled_folder() / "dialogue.flac", dtype="int16")[0]
+    lines = listen("blocking.py", [speech], image=tmp_path / "car.jlt")
+    assert [line["event"] for line in lines] == ["wake", "command", "wake", "repeat", "confirm", "command"]
+    assert [line["text"] for line in lines if line["event"] == "command"] == ["turn off the radio", "call mom"]
 
 
 @pytest.mark.parametrize("stall_ms, overruns", [(200, [0, 0, 0]), (400, [0, 1, 2])])
