@@ -92,8 +92,13 @@ class Scorer:
         group_costs = ptr16(self.group_costs)
         best_costs = ptr16(self.best_costs)
         last = int(self.selected) - 1
-        for slot in range(last + 1):
-            best_costs[slot] = _END
+        best = _END
+        for group in range(int(self.groups)):
+            if group_costs[group] < best:
+                best = group_costs[group]
+        best += int(self.selection_beam)
+        for slot in range(last + 1):  # so that only the groups within the beam are sorted
+            best_costs[slot] = best if best < _END else _END
         for group in range(int(self.groups)):
             cost = group_costs[group]
             if cost < best_costs[last]:
@@ -102,8 +107,7 @@ class Scorer:
                     best_costs[slot] = best_costs[slot - 1]
                     slot -= 1
                 best_costs[slot] = cost
-        limit = best_costs[0] + int(self.selection_beam)
-        return limit if limit < best_costs[last] else best_costs[last]
+        return best_costs[last]
 
     @micropython.viper
     def _score_groups(self, limit: int):
