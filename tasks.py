@@ -100,6 +100,12 @@ def weights(context: Context, corpora: str) -> None:
     _python(context, f"-m tools.english_weights {shlex.quote(str(Path(corpora).resolve()))}")
 
 
+@task(pre=[extension], help={"corpora": "the same folder, after `invoke weights`"})
+def confidence(context: Context, corpora: str) -> None:
+    """Fit the built-in confidence models again, as new weights or a change to the search need."""
+    _python(context, f"-m tools.english_confidence {shlex.quote(str(Path(corpora).resolve()))}")
+
+
 @task(pre=[extension], iterable=["target"], help={"target": "may be repeated (default: all)", "seconds": "for each"})
 def fuzz(context: Context, target: list[str], seconds: int = 60) -> None:
     """Fuzz the readers and the sanitized kernels, guided by coverage. Needs the `fuzz` extra."""

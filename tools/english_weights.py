@@ -6,6 +6,7 @@ one's network, and adds the model-labelled speech.
 
 import argparse
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from julet_host import cli
@@ -14,20 +15,25 @@ from tools.transcribe import transcribe
 
 HOURS = {"large": (540, 540), "small": (170, 270)}  # of each round
 SPEECH = "LibriSpeech", "common-voice", "speechocean762", "kathleen"
+LABELLED = "model-labelled"
 # ESC-10's fifth fold is kept for fitting the confidence model, and Blanket's other sounds are share-alike.
 _BLANKET = "birds boat city coffee-shop fireplace rain storm summer-night train waves wind".split()
 NOISE = "ESC-10/**/[1-4]-*.ogg", *(f"blanket/**/{name}.ogg" for name in _BLANKET), "street-bus-tram.*"
+
+
+def find_corpora(corpora: Path, patterns: Sequence[str]) -> list[str]:
+    found = {pattern: sorted(corpora.glob(pattern)) for pattern in patterns}
+    if missing := [pattern for pattern, paths in found.items() if not paths]:
+        raise SystemExit(f"{corpora} lacks {', '.join(missing)}; docs/training.md says where they come from")
+    return [str(path) for paths in found.values() for path in paths]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="invoke weights", description=__doc__)
     parser.add_argument("corpora", type=Path)
     corpora = parser.parse_args().corpora
-    found = {pattern: sorted(corpora.glob(pattern)) for pattern in (*SPEECH, *NOISE)}
-    if missing := [pattern for pattern, paths in found.items() if not paths]:
-        parser.error(f"{corpora} lacks {', '.join(missing)}; docs/training.md says where they are published")
-    speech, noise = ([str(path) for pattern in patterns for path in found[pattern]] for patterns in (SPEECH, NOISE))
-    labelled, work = corpora / "model-labelled", corpora / "work"
+    speech, noise = find_corpora(corpora, SPEECH), find_corpora(corpora, NOISE)
+    labelled, work = corpora / LABELLED, corpora / "work"
     if not (labelled / "utt2spk").exists():
         transcribe(corpora / "common-voice", labelled)
     for size, hours in HOURS.items():

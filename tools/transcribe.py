@@ -7,6 +7,7 @@ import argparse
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -20,9 +21,8 @@ from julet_host.formats.speech_corpus import audio_files, read_speech_corpus
 
 _MODEL = "openai/whisper-tiny"
 _RATE = 16000
-# Whisper's window is 30 s, and a clip's is cut to a third of that, which is that much faster.
-_WINDOW_SECONDS = 10
-_POSITIONS_A_SECOND = 50
+_LONGEST_SECONDS = 10
+_SAMPLES_A_POSITION = 320
 _BATCH = 32
 _MOST_TOKENS = 32
 _LEAST_MEAN_LOG_CHANCE = -0.6  # of a clip's tokens
@@ -32,33 +32,39 @@ _CLIPS_A_SPEAKER = 20  # nothing names the speakers, but clips with neighbouring
 class Transcriber:
     def __init__(self) -> None:
         self._processor = WhisperProcessor.from_pretrained(_MODEL)
-        self._model = WhisperForConditionalGeneration.from_pretrained(
-            _MODEL, dtype=torch.bfloat16, attn_implementation="eager"
-        )
-        positions = self._model.config.max_source_positions = _WINDOW_SECONDS * _POSITIONS_A_SECOND
-        encoder = self._model.model.encoder
-        encoder.embed_positions = torch.nn.Embedding.from_pretrained(encoder.embed_positions.weight[:positions])
+        self._model = WhisperForConditionalGeneration.from_pretrained(_MODEL)
+        self._positions = self._model.model.encoder.embed_positions.weight
+        self._stops = torch.tensor(self._processor.tokenizer.convert_tokens_to_ids([".", "?", "!", "<|endoftext|>"]))
         prompt = "<|startoftranscript|> <|en|> <|transcribe|> <|notimestamps|>".split()
         self._prompt = torch.tensor([self._processor.tokenizer.convert_tokens_to_ids(prompt)])
 
+    def _encoded(self, clips: list[np.ndarray]) -> Any:
+        """Whisper's window of 30 s is cut to the clips' own length, which is that much faster."""
+        positions = self._model.config.max_source_positions = (max(map(len, clips)) + _RATE // 2) // _SAMPLES_A_POSITION
+        encoder = self._model.model.encoder
+        encoder.embed_positions = torch.nn.Embedding.from_pretrained(self._positions[:positions])
+        samples = positions * _SAMPLES_A_POSITION
+        return encoder(
+            self._processor(clips, sampling_rate=_RATE, max_length=samples, return_tensors="pt").input_features
+        )
+
     @torch.inference_mode()
     def __call__(self, clips: list[np.ndarray]) -> Iterator[str | None]:
-        """The words of each clip, or None where Whisper is unsure or does not come to an end."""
+        """The sentence of each clip, or None where Whisper is unsure. In a short window it would go on to repeat it."""
         tokenizer, end = self._processor.tokenizer, self._processor.tokenizer.eos_token_id
-        heard = self._processor(clips, sampling_rate=_RATE, max_length=_WINDOW_SECONDS * _RATE, return_tensors="pt")
-        encoded = self._model.model.encoder(heard.input_features.bfloat16())
+        encoded = self._encoded(clips)
         newest, cache = self._prompt.repeat(len(clips), 1), None
         tokens: list[torch.Tensor] = []
         totals, is_open = torch.zeros(len(clips)), torch.ones(len(clips), dtype=torch.bool)
         while is_open.any() and len(tokens) < _MOST_TOKENS:
             step = self._model(encoder_outputs=encoded, decoder_input_ids=newest, past_key_values=cache)
-            log_chances, best = step.logits[:, -1, : end + 1].float().log_softmax(dim=1).max(dim=1)
+            log_chances, best = step.logits[:, -1, : end + 1].log_softmax(dim=1).max(dim=1)
             totals += log_chances * is_open
             newest, cache = torch.where(is_open, best, end)[:, None], step.past_key_values
-            is_open &= best != end
+            is_open &= ~torch.isin(best, self._stops)
             tokens.append(newest)
         for row, total, unfinished in zip(torch.hstack(tokens), totals, is_open, strict=True):
-            is_sure = not unfinished and total / ((row != end).sum() + 1) > _LEAST_MEAN_LOG_CHANCE
+            is_sure = not unfinished and total / (row != end).sum() > _LEAST_MEAN_LOG_CHANCE
             yield tokenizer.decode(row, skip_special_tokens=True).strip() if is_sure else None
 
 
@@ -68,7 +74,7 @@ def _clips(paths: list[Path]) -> Iterator[tuple[Path, np.ndarray]]:
             samples = read_audio(path, _RATE)
         except InputError:
             continue
-        if len(samples) <= _WINDOW_SECONDS * _RATE:
+        if len(samples) <= _LONGEST_SECONDS * _RATE:
             yield path, samples.astype(np.float32) / 32768
 
 
@@ -80,6 +86,7 @@ def _is_plain(text: str) -> bool:
 def transcribe(release: Path, folder: Path) -> None:
     known = {each.transcript.recording for each in read_speech_corpus(release)}
     paths = [path for path in audio_files(release) if path not in known]
+    paths.sort(key=lambda path: path.stat().st_size)  # so that the clips of a batch are about as long
     transcriber = Transcriber()
     texts: dict[Path, str] = {}
     for first in tqdm(range(0, len(paths), _BATCH), mininterval=10):
@@ -90,8 +97,8 @@ def transcribe(release: Path, folder: Path) -> None:
     for path in texts:
         (folder / path.name).unlink(missing_ok=True)
         (folder / path.name).symlink_to(path.resolve())
-    speakers = (f"{path.stem} group-{number // _CLIPS_A_SPEAKER}\n" for number, path in enumerate(texts))
-    write_file(folder / "text", "".join(f"{path.stem} {text}\n" for path, text in texts.items()).encode())
+    speakers = (f"{path.stem} group-{number // _CLIPS_A_SPEAKER}\n" for number, path in enumerate(sorted(texts)))
+    write_file(folder / "text", "".join(f"{path.stem} {text}\n" for path, text in sorted(texts.items())).encode())
     write_file(folder / "utt2spk", "".join(speakers).encode())
     print(f"{folder}: {len(texts):,} of {len(paths):,} clips")
 

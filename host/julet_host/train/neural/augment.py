@@ -24,6 +24,7 @@ _SYNTHETIC: dict[Callable[[Synthesiser], np.ndarray], float] = {
 }
 _RECORDED_SHARE = 0.38
 _ECHO_SECONDS = np.geomspace(0.04, 0.9, 20)  # to fall by 60 dB: from a cabin to a bare room
+_FLUTTER_SPECTRA = 20_000
 _LOUDEST_SPECTRA = 8  # a ratio of speech to noise compares the loudest eighth of a second of each
 
 
@@ -57,14 +58,24 @@ def _echo_matrix(seconds: float, per_second: float) -> np.ndarray:
     return (spread / spread[:, 0].sum()).astype(np.float32)
 
 
+def _flutter(widths: np.ndarray) -> np.ndarray:
+    """Random log gains for each spectrum, as where two sounds meet. A channel of fewer bins flutters more.
+
+    Neighbours in time and frequency overlap, so they flutter alike. A network would simply average out white flutter.
+    """
+    white = np.random.default_rng(0).normal(size=(_FLUTTER_SPECTRA, neural.CHANNELS))
+    smooth = white + 0.32 * (np.roll(white, 1, axis=1) + np.roll(white, -1, axis=1))
+    smooth = np.sum([0.36**lag * np.roll(smooth, lag, axis=0) for lag in range(5)], axis=0)
+    return smooth / smooth.std() * 1.25 / (1 + widths / 1.9) ** 0.5
+
+
 class Augmenter:
     def __init__(self, analyse: Analyser, pieces: Pieces, noises: NoiseBank, silence: int) -> None:
         self.pieces, self._noises, self.silence = pieces, noises, silence
         self._hertz, self._per_second = analyse.centres_hz, analyse.per_second
         self._random = np.random.default_rng(0)
         self._widths = analyse.filters.sum(axis=0)
-        # A narrow channel holds few bins, so it flutters more where two sounds meet in it.
-        flutter = np.random.default_rng(0).normal(size=(20_000, neural.CHANNELS)) / (1 + self._widths / 3) ** 0.5
+        flutter = _flutter(self._widths)
         self._flutter = np.exp(flutter - flutter.var(axis=0) / 2).astype(np.float32)
         self._phases = (2 * (0.6 * flutter).clip(-0.95, 0.95)).astype(np.float32)
         turns = 2 * np.pi * self._hertz / analyse.config.sample_rate
@@ -99,7 +110,10 @@ class Augmenter:
         low, high = (_echo_matrix(_ECHO_SECONDS[size - less], self._per_second) @ powers for less in (0, 2))
         damped = np.linspace(0, self._random.random(), neural.CHANNELS, dtype=np.float32)
         gain = self._gain(-10, 7)
-        return self._sum(powers, (low + (high - low) * damped) * self._some(self._flutter) * gain) / (1 + gain) ** 0.5
+        # A room also has resonances of its own, which a small one spreads more widely.
+        resonances = self._some(self._flutter)[0] ** float(0.25 * _ECHO_SECONDS[size] ** -0.42)
+        echo = (low + (high - low) * damped) * self._some(self._flutter) * (gain * resonances)
+        return self._sum(powers, echo) / (1 + gain) ** 0.5
 
     def _loudness(self, powers: np.ndarray, weights: np.ndarray) -> float:
         sums = np.cumsum(powers @ weights)
@@ -145,7 +159,7 @@ class Augmenter:
             powers = self._echoed(powers)
         clean, has_talk = powers, self._happens(0.22)
         if has_talk:
-            powers = self._sum(powers, self._voices(1) * self._gain(-27, -12))
+            powers = self._sum(powers, self._voices(1) * self._gain(-28, -14))
         elif self._happens(0.3):
             powers = self._sum(powers, self._voices(int(random.integers(3, 8))) * self._gain(-22, -8))
         for chance in (0.4, 0.1) if powers is not clean else (0.8, 0.3):

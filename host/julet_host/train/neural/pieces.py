@@ -13,6 +13,7 @@ _FRAMES_PER_SPECTRUM = neural.STEP_FRAMES / neural.STEP_SPECTRA
 _MARGIN_FRAMES = 12  # of a pause that stays with the word beside it
 _MOST_FRAMES_A_SPEAKER = 120_000  # one who has more is not heard more
 _SINGLE_WORDS, _NO_SPEECH = 0.13, 0.03
+_MOST_FADE_NATS = 2.3  # 10 dB
 _SHORTEST_WORD_FRAMES = 22  # shorter ones are too slurred to stand alone
 
 
@@ -71,7 +72,7 @@ class Pieces:
         else:
             first = int(random.integers(-min(len(words), 6), max(len(words) - 3, 1)).clip(0))
             last = min(first + int(random.integers(2, 24)), len(words) - 1)
-            speed = random.uniform(0.75, 1.25)
+            speed = random.uniform(0.75, 1.35)
         start = max(words[first, 0] - _MARGIN_FRAMES, words[first - 1, 1] if first else 0)
         end = min(words[last, 1] + _MARGIN_FRAMES, words[last + 1, 0] if last + 1 < len(words) else 1 << 30)
         frames = np.arange(start, end, speed * _FRAMES_PER_SPECTRUM)[:PIECE_SPECTRA]
@@ -80,7 +81,9 @@ class Pieces:
         # The search gives a step's costs to each of its frames, so any of them may be the label.
         heard = frames + speed * random.uniform(0.1, neural.STEP_FRAMES - 1.1, len(frames))
         states = recording.states[np.minimum(np.rint(heard).astype(int), min(end, len(recording.states)) - 1)]
-        return recording.spectra[places], states
+        # A command trails off more than read speech does, and its end must not be taken for a quieter voice.
+        fade = np.linspace(0, 1, len(places), dtype=np.float32)[:, None] ** 2 * _MOST_FADE_NATS * random.random() ** 2
+        return recording.spectra[places] - fade, states
 
     def piece(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Log powers, and the state of each step."""
