@@ -1,7 +1,7 @@
 """Trains both sizes of the English weights into models_bin: `python -m tools.english_weights CORPORA`.
 
 docs/training.md says what belongs in each of the folders of CORPORA. A second round aligns again with the first
-one's network, and adds the model-labelled speech.
+one's large network, and adds the model-labelled speech.
 """
 
 import argparse
@@ -38,7 +38,8 @@ def main() -> int:
         transcribe(corpora / "common-voice", labelled)
     for size, hours in HOURS.items():
         first = work / f"first-{size}.jnw"
-        rounds = ("--size", size, "-o", first), (labelled, "--from", first, "-o", weights_path(size))
+        second = labelled, "--from", first, "--align-with", work / "first-large.jnw", "-o", weights_path(size)
+        rounds = ("--size", size, "-o", first), second
         for flags, round_hours in zip(rounds, hours, strict=True):
             arguments = "train", *speech, *flags, "--noise", *noise, "--hours", round_hours, "--work", work
             if status := cli.main([str(argument) for argument in arguments]):

@@ -5,7 +5,7 @@ import pytest
 
 from julet.image import HEADER_BYTES, Image, ImageError
 from julet_host.image.check import check_image
-from julet_host.image.writer import Arena, pack_image
+from julet_host.image.writer import Arena, pack_image, write_image
 from tests.command_line import julet
 from tests.compatibility.released import FOLDER, IMAGES
 from tests.fuzz.binary_files import checksummed
@@ -72,6 +72,17 @@ def test_fields_that_share_memory_are_found():
     content = bytearray((FOLDER / "denoised.jlt").read_bytes())
     offset_at = content.index(b"s0_tokens.links", HEADER_BYTES) - 9
     content[offset_at : offset_at + 4] = bytes(4)
+    with pytest.raises(ImageError, match="share their memory"):
+        check_image(Image(checksummed(content)))
+
+
+def test_only_the_scratch_of_different_stages_may_share_memory():
+    content = bytearray(write_image(parts_of(Image(FOLDER / "denoised.jlt"))))
+    names = b"front_spectrum.work", b"requests.states", b"s0_history.moved_to"
+    work, states, moved_to = (slice(at - 9, at - 5) for at in map(content.index, names))
+    assert content[work] == content[states] != content[moved_to]
+    check_image(Image(bytes(content)))
+    content[moved_to] = content[states]
     with pytest.raises(ImageError, match="share their memory"):
         check_image(Image(checksummed(content)))
 

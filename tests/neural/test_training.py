@@ -73,6 +73,13 @@ def test_trained_weights_recognise_a_new_voice_in_noise_and_can_be_trained_on(ca
         assert [word["start"] for word in result["words"]] == pytest.approx([0.4, 0.82, 1.1, 1.52], abs=0.07)
 
 
+def test_a_new_network_can_be_aligned_by_another(capsys, folder, tmp_path):
+    flags = "--size", "small", "--hours", 0.02
+    assert "aligning with the network" not in train(capsys, folder, tmp_path / "a.jnw", *flags)
+    said = train(capsys, folder, tmp_path / "b.jnw", *flags, "--align-with", tmp_path / "a.jnw")
+    assert "aligning with the network" in said
+
+
 def test_an_interrupted_run_ends_with_the_weights_of_an_unbroken_one(capsys, folder, tmp_path, monkeypatch):
     # So few recordings for the Gaussians that a first network has to align the rest.
     monkeypatch.setattr(training, "GAUSSIAN_RECORDINGS", 12)

@@ -42,6 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     start = parser.add_mutually_exclusive_group().add_argument
     start("--size", choices=list(SHAPES), help="of a new network (default: large)")
     start("--from", dest="start", metavar="WEIGHTS", help="go on from large, small, or a file of weights")
+    add("--align-with", metavar="WEIGHTS", help="a better network to find the sounds with (default: that of --from)")
     add("--hours", type=within(0.01, 1e5), metavar="H", help="of augmented speech to hear (default: 20 times all)")
     add("--work", type=Path, metavar="FOLDER", help="for alignments and checkpoints (default: WEIGHTS.work)")
     add_flags(parser, ModelOptions)
@@ -89,7 +90,7 @@ def run(args: argparse.Namespace) -> int:
 
     options = options_from(ModelOptions, args)
     model = read_model(options)
-    start = weights_for(model, args.start) if args.start else None
+    start, aligner = (weights_for(model, name) if name else None for name in (args.start, args.align_with))
     utterances = [each for folder in args.speech for each in read_speech_corpus(folder, args.encoding)]
     noise_files = [file for path in args.noise for file in audio_files(path)]
     work = args.work or args.output.with_name(f"{args.output.name}.work")
@@ -98,7 +99,8 @@ def run(args: argparse.Namespace) -> int:
         options = options_from(ModelOptions, argparse.Namespace(**vars(args) | {"guesses": work / "guesses.dict"}))
     utterances, lexicon = _pronounced(utterances, options, model)
     shape = Shape.of(start) if start else SHAPES[args.size or "large"]
-    trained = Trainer(model, noise_files, work, _Progress()).train(utterances, lexicon, shape, args.hours, start)
+    trainer = Trainer(model, noise_files, work, _Progress())
+    trained = trainer.train(utterances, lexicon, shape, args.hours, start, aligner or start)
     write_file(args.output, format_neural_weights(trained.weights))
     print(f"{args.output}: {trained.weights.size:,} weights, trained on {trained.corpus}")
     print(f"Steps of speech with the right phone, in {trained.held_out} held out:")

@@ -11,14 +11,15 @@ from julet_host.image.describe import ram_bytes
 
 _GAUSSIANS = (256, 192, 128, 96, 80, 64, 56, 48, 44, 40, 38, 36, 32, 28, 24, 20, 16, 12, 8, 4, 2, 1)
 _SMALL_CODEBOOK = 48  # a board that needs codebooks this small is also short of RAM and time
-_SMALL_MAX_ACTIVE = 120
+_SMALL_MAX_ACTIVE = {"gmm": 120, "neural": 108}
 _POOL_SHARES = tuple(0.9**step for step in range(22))
 _FEWEST_ACTIVE = 32
 _SHORTEST_PIECE_MS = 2000
 
 
-def _with_few_active(search: SearchSettings) -> SearchSettings:
-    return replace(search, max_active=max(min(search.max_active, _SMALL_MAX_ACTIVE), search.max_active * 3 // 5))
+def _with_few_active(settings: Settings) -> SearchSettings:
+    active = settings.search.max_active
+    return replace(settings.search, max_active=max(min(active, _SMALL_MAX_ACTIVE[settings.scorer]), active * 3 // 5))
 
 
 def _with_gaussians(settings: Settings, count: int) -> Settings:
@@ -28,7 +29,7 @@ def _with_gaussians(settings: Settings, count: int) -> Settings:
     neighbours = min(acoustic.neighbours, max(count // 2, 4))
     acoustic = replace(acoustic, gaussians=count, weight_bits=4, neighbours=neighbours, keep_float=False)
     if count <= _SMALL_CODEBOOK:
-        search = replace(_with_few_active(search), stride=max(search.stride, 2))
+        search = replace(_with_few_active(settings), stride=max(search.stride, 2))
     if search.stride > settings.search.stride:
         # Some of the time saved goes to a wider selection, which wins back most of the accuracy.
         acoustic = replace(acoustic, gms_states=acoustic.gms_states * 3 // 2, gms_beam=acoustic.gms_beam * 1.5)
@@ -43,7 +44,7 @@ def _flash_ladder(settings: Settings) -> list[Settings]:
     lean = replace(settings, acoustic=replace(settings.acoustic, keep_float=False))
     ladder = [settings, lean, replace(lean, neural=replace(neural, state_bits=2))]
     if neural.smaller:
-        small, search = replace(neural, weights=neural.smaller, smaller=None), _with_few_active(settings.search)
+        small, search = replace(neural, weights=neural.smaller, smaller=None), _with_few_active(settings)
         ladder += [replace(lean, neural=each, search=search) for each in (small, replace(small, state_bits=2))]
     return ladder
 

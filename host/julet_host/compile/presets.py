@@ -31,8 +31,8 @@ _FAST = replace(
 )
 _LARGE_VOCABULARY = 10_000
 
-# The network must hear a little past the last word, and tells speech from noise itself.
-_NEURAL_FRONT_END = FrontEndSettings(endpointing="level", trail_ms=450)
+# The network must hear a little past the last word, and tells speech from noise itself. It has no mean to wait for.
+_NEURAL_FRONT_END = FrontEndSettings(endpointing="level", trail_ms=450, lookahead_ms=600)
 _NEURAL_SEARCH = SearchSettings(
     beam=120.0, word_beam=100.0, stride=STEP_FRAMES, filler_penalty=8.0, other_sound_entry=10.0
 )

@@ -31,6 +31,16 @@ def _proving(image: Image, subject: str) -> Iterator[None]:
         raise image.refuse(f"its tables are inconsistent ({subject}: {error}); build it again") from error
 
 
+def _check_arena(image: Image, pieces: list[tuple[str, int, int]]) -> None:
+    """Each piece has the stage whose scratch it is, if any, and then its start and end."""
+    for stage in {stage for stage, _, _ in pieces}:
+        live = sorted((start, end) for other, start, end in pieces if other in ("", stage))
+        if any(end > start for (_, end), (start, _) in pairwise(live)):
+            raise ValueError("two fields share their memory")
+    if image.arena_bytes > sum(end - start + layout.ALIGNMENT for _, start, end in pieces):
+        raise ValueError("the arena is larger than its fields")
+
+
 def views_of(image: Image) -> Views:
     parts: dict[str, dict[str, Any]] = {}
     pieces, entry_count = [], 0
@@ -39,17 +49,14 @@ def views_of(image: Image) -> Views:
         for name, kind, value, size in image.entries(part):
             fields[name] = (value, image.data[value : value + size], range(size))[kind]
             if kind == layout.ARENA and size:
-                pieces.append((value, value + size))
+                pieces.append((part, name, (value, value + size)))
         entry_count += len(fields) - len(image.defaults.get(part, ()))
     # Otherwise the decoder could be given another entry than the one that was proved.
     if entry_count != struct.unpack_from(layout.HEADER, image.data)[5]:
         raise ValueError("a field or a part stands in it twice")
-    pieces.sort()
-    if any(end > start for (_, end), (start, _) in pairwise(pieces)):
-        raise ValueError("two fields share their memory")
-    if image.arena_bytes > sum(end - start + layout.ALIGNMENT for start, end in pieces):
-        raise ValueError("the arena is larger than its fields")
-    return Views(parts)
+    views = Views(parts)
+    _check_arena(image, [(views[part].declaration.fields[name].scratch, *span) for part, name, span in pieces])
+    return views
 
 
 def _check_values(values: Any, field: Field, view: PartView) -> None:

@@ -1,6 +1,7 @@
 """Writes the container that `julet.image` reads. docs/image-format.md describes the bytes."""
 
 import struct
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ class Arena:
     """A field that is working memory: this many zeroed bytes of the decoder's arena."""
 
     size_bytes: int
+    scratch: str = ""  # the stage, as its declaration has it
 
 
 Field = int | bytes | np.ndarray | Arena
@@ -53,10 +55,12 @@ def _completed(given: Part, view: PartView) -> Part:
         value = given.get(field_name)
         if isinstance(value, np.ndarray) and value.size and value.itemsize != ITEM_BYTES.get(field.item):
             raise TypeError(f"{name}.{field_name} is declared with other items than {value.dtype}")
+        if isinstance(value, Arena):
+            part[field_name] = Arena(value.size_bytes, field.scratch)
         if value is not None or not view.needs(field):
             continue
         if field.kind == layout.ARENA:
-            part[field_name] = Arena(view.measure(field.length) * ITEM_BYTES[field.item])
+            part[field_name] = Arena(view.measure(field.length) * ITEM_BYTES[field.item], field.scratch)
         elif field.default is None:
             raise TypeError(f"{name}.{field_name} is declared, and has no default")
         else:
@@ -75,11 +79,16 @@ def pack_image(parts: dict[str, Part]) -> bytes:
     """Of any fields, just as they are given."""
     fields = {f"{part}.{name}".encode(): value for part, values in parts.items() for name, value in values.items()}
     directory_end = layout.HEADER_BYTES + sum(layout.ENTRY_BYTES + len(name) for name in fields)
-    directory, tables, arena_bytes = bytearray(), bytearray(), 0
+    directory, tables = bytearray(), bytearray()
+    # The scratch of every stage starts where the memory that is kept ends.
+    kept_bytes = sum(
+        _aligned(each.size_bytes) for each in fields.values() if isinstance(each, Arena) and not each.scratch
+    )
+    ends = Counter[str]()
     for name, value in fields.items():
         if isinstance(value, Arena):
-            entry = layout.ARENA, arena_bytes, value.size_bytes
-            arena_bytes += _aligned(value.size_bytes)
+            entry = layout.ARENA, kept_bytes * bool(value.scratch) + ends[value.scratch], value.size_bytes
+            ends[value.scratch] += _aligned(value.size_bytes)
         elif isinstance(value, bytes | np.ndarray):
             table = _table_bytes(value)
             entry = layout.TABLE, _aligned(directory_end) + len(tables), len(table)
@@ -88,6 +97,7 @@ def pack_image(parts: dict[str, Part]) -> bytes:
             entry = layout.NUMBER, int(value), 0
         directory += struct.pack(layout.ENTRY, *entry, len(name)) + name
     length = _aligned(directory_end) + len(tables)
+    arena_bytes = ends.pop("", 0) + max(ends.values(), default=0)
     body = directory.ljust(_aligned(directory_end) - layout.HEADER_BYTES, b"\0") + tables
     image = bytearray(struct.pack(layout.HEADER, layout.MAGIC, layout.VERSION, 0, 0, length, len(fields), arena_bytes))
     image += body

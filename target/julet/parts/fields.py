@@ -27,6 +27,7 @@ class Field:
     into = ""
     default: int | None = None
     when = ""
+    scratch = ""
 
 
 class Number(Field):
@@ -63,13 +64,16 @@ class Table(Field):
 class Memory(Field):
     """At least `length` zeroed items of the arena. The writer makes room for them, unless it is given a size.
 
-    With `added`, opening makes that room for an image that lacks it.
+    With `added`, opening makes that room for an image that lacks it. The `scratch` of a stage holds nothing while
+    another stage runs, so the stages share that room, and it is not zeroed.
     """
 
     kind = ARENA
 
-    def __init__(self, item: str, length: int | str = 0, added: bool = False, when: str = "") -> None:
-        self.item, self.length, self.when = item, length, when
+    def __init__(
+        self, item: str, length: int | str = 0, added: bool = False, when: str = "", scratch: str = ""
+    ) -> None:
+        self.item, self.length, self.when, self.scratch = item, length, when, scratch
         self.default = 0 if added else None
 
 

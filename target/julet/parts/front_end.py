@@ -31,7 +31,7 @@ SPECTRUM = Part(
     edges=Table(U16, "channels + 2", high="size // 2"),
     weights=Table(U16, "size // 2", high=1 << WEIGHT_BITS),
     gains=Table(U16, "channels", high=LOG_ZERO + 4096),
-    work=Memory(U32, "size"),
+    work=Memory(U32, "size", scratch="spectrum"),
     powers=Memory(U16, "channels + 1"),
     holds=(
         "is_power_of_two(size) and first_radix == (2 if size.bit_length() % 2 else 4)",

@@ -34,7 +34,7 @@ HISTORY = Part(
     steps=Memory(U16, "capacity", added=True),
     leads=Memory(U8, "capacity", added=True),
     filler=Number(0, default=0),
-    moved_to=Memory(U16, "capacity"),
+    moved_to=Memory(U16, "capacity", scratch="search"),
 )
 
 TRACE = Part(

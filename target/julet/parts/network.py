@@ -38,7 +38,7 @@ TOKENS = Part(
     links=Memory(U16, "4 * capacity"),
     table_mask=Number("capacity"),
     table=Memory(U16, "table_mask + 1"),
-    histogram=Memory(U16, 64),
+    histogram=Memory(U16, 64, scratch="search"),
     lends=Number(0, 1, default=0),
     borrowed_states=Memory(U16, "3 * capacity", when="lends"),
     holds=("is_power_of_two(len(table)) and len(table) == table_mask + 1",),

@@ -45,10 +45,10 @@ NETWORK = Part(
     biases=Table(U32, ROWS, BIAS_ZERO // 2, 3 * BIAS_ZERO // 2),
     shifts=Table(U8, ROWS, high=30),
     inputs=Memory(U16, "%d * input_width" % (2 * PASS_STEPS)),
-    stream=Memory(U16, "%d * stream_width" % (2 * PASS_STEPS)),
-    narrow=Memory(U16, "%d * narrow_width" % (2 * PASS_STEPS)),
+    stream=Memory(U16, "%d * stream_width" % (2 * PASS_STEPS), scratch="network"),
+    narrow=Memory(U16, "%d * narrow_width" % (2 * PASS_STEPS), scratch="network"),
     outputs=Memory(U16, "%d * output_width" % PASS_STEPS),
-    sums=Memory(U32, PASS_STEPS * BAND_ROWS),
+    sums=Memory(U32, PASS_STEPS * BAND_ROWS, scratch="network"),
     past=Memory(U32, "blocks * narrow_width"),
     holds=(
         "np.array([input_width, stream_width, narrow_width, output_width]) % 16 == 0",

@@ -72,7 +72,7 @@ REQUESTS = Part(
     "requests",
     "requests.Requests",
     count=ZERO,
-    states=Memory(U16),
+    states=Memory(U16, scratch="search"),
     listed=Memory(U8, 1),  # its last state is the garbage model's
     costs=Memory(U16, "len(listed)"),
     holds=("len(states) >= min(len(listed), sum(3 * tokens.capacity for tokens in every('sN_tokens')))",),

@@ -86,8 +86,9 @@ class Trainer:
         shape: Shape,
         hours: float | None,
         start: NeuralWeights | None,
+        aligner: NeuralWeights | None,
     ) -> Trained:
-        """`hours` is how much augmented speech the network hears."""
+        """`hours` is how much augmented speech the network hears. Without an `aligner`, the Gaussians begin."""
         speakers = {each.speaker for each in utterances}
         if len(speakers) > 1:
             held_out = held_out_speakers(list(speakers))
@@ -97,8 +98,7 @@ class Trainer:
             names = held_out_speakers([each.transcript.recording.name for each in utterances])
             is_held_out = {each.transcript.recording: each.transcript.recording.name in names for each in utterances}
         labeller = CorpusLabeller(self._model, lexicon, self._folder, self._progress)
-        aligner = start
-        if not start and len(utterances) > GAUSSIAN_RECORDINGS:
+        if not aligner and len(utterances) > GAUSSIAN_RECORDINGS:
             usable = [each for each in utterances if not is_held_out[each.transcript.recording]]
             sample = labeller.label(usable[:: -(-len(usable) // GAUSSIAN_RECORDINGS)], None)
             aligner = self._fit(sample, SHAPES["small"], _ALIGNER_HOURS, None, "training a network to align with")
