@@ -66,8 +66,8 @@ def test_the_window_closes(image):
 
 
 def test_a_file_has_one_result(image):
-    said = turns(f"{PHRASE} uia"), turns(PHRASE), turns("uia"), hiss(1)
-    assert [heard(image, each, split=False) for each in said] == [["uia"], [PHRASE], ["no wake phrase"], ["silence"]]
+    said = turns(f"{PHRASE} oeoe"), turns(PHRASE), turns("oeoe"), hiss(1)
+    assert [heard(image, each, split=False) for each in said] == [["oeoe"], [PHRASE], ["no wake phrase"], ["silence"]]
 
 
 def test_half_of_the_phrase_does_not_wake(image):

@@ -16,6 +16,7 @@ from julet_host.model.confidence import LIMITS, built_in_confidence
 
 _CLASSIFIER_TOP = 8
 _NO_LIMIT = 1 << 29
+_ENGLISH_CODEBOOKS = 42, 128  # how many, and the Gaussians in each
 
 
 def _classifier_parts(gmm: AcousticModel, model: AcousticModel) -> dict[str, Part]:
@@ -56,13 +57,20 @@ def _judge_part(model: AcousticModel, settings: RejectionSettings) -> Part:
     }
 
 
+def _has_english_gaussians(model: AcousticModel) -> bool:
+    """Those that the confidence was fitted to, perhaps adapted. A name alone may be any folder's."""
+    return (
+        model.name == english.MODEL and (len(model.codebooks), len(model.codebooks[0].means[0])) == _ENGLISH_CODEBOOKS
+    )
+
+
 def judging_parts(model: AcousticModel, settings: Settings, states: CompiledStates) -> dict[str, Part]:
     rejection = settings.rejection
     judge, confidence = _judge_part(model, rejection), rejection.confidence or built_in_confidence(settings.scorer)
     if confidence.scorer != settings.scorer:
         cure = f"calibrate again, or build with --scorer {confidence.scorer}"
         raise InputError(f"the --confidence model is for the {confidence.scorer} scorer, not {settings.scorer}; {cure}")
-    if not settings.neural and model.name != english.MODEL:
+    if not settings.neural and not _has_english_gaussians(model):
         conversion = conversion_to_english(model, states)
         judge["further_penalty"] = conversion.further_penalty()
         confidence = rejection.confidence or conversion.carried_over(confidence)

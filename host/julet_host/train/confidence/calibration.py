@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
 
 import numpy as np
 
-from julet.kernels.experts import EXPERT_BIAS_BITS, OF_WAKE_PHRASE, OF_WORD, SLOPE_BITS
+from julet.kernels.experts import OF_WAKE_PHRASE, OF_WORD, SLOPE_BITS
 from julet.result import COST_PER_NAT
 from julet_host.errors import InputError
 from julet_host.formats.transcripts import Transcript
@@ -31,10 +30,12 @@ _SHARES = {
     "inside talk": 0.08,
     "no command": 0.2,
     "talk": 1.5,
-    "sound": 0.15,
+    "sound": 0.6,
 }
-# Of the right results. Gaussians in noise can be so wary only by refusing many of those, so their odds are raised.
-_LEAST_ACCEPTED = {"neural": 0.975, "gmm": 0.985}
+# Refusing a right sentence counts this many times, and more for each further word that would have to be said again.
+# Gaussians in noise could be as wary as the network only by refusing many right ones.
+_REFUSAL_COSTS = {"neural": (1.5, 0.5), "gmm": (2.5, 2.0)}
+_MOST_WORDS_COUNTED = 12
 _SURVEY_ONE_IN = 12
 _FEWEST_WORDS = 30
 _ALLOWED_DEVIATIONS = 1.0  # of a right word's lag from what its clarity predicts
@@ -72,23 +73,16 @@ def _with_yardstick(confidence: Confidence, trials: list[Trial]) -> Confidence:
     return replace(confidence, **{name: round(np.clip(value, *LIMITS[name])) for name, value in numbers.items()})
 
 
-def shares_of(trials: list[Trial]) -> np.ndarray:
-    counts = Counter(trial.group for trial in trials)
-    return np.array([_SHARES[trial.group] / counts[trial.group] for trial in trials])
-
-
 def fit_sentence_weights(trials: list[Trial], scorer: str) -> np.ndarray:
     trials = [trial for trial in trials if trial.rows]
-    weights = fit_weights(trials, shares_of(trials))
-    right = [trial for trial in trials if trial.is_right]
-    most_refused = int((1 - _LEAST_ACCEPTED[scorer]) * len(right))
-    refused = right
-    while True:
-        refused = list(compress(refused, chances(refused, weights) < 0.5))
-        if len(refused) <= most_refused:
-            break
-        weights[:OF_WAKE_PHRASE, :, -1] += 1 << (EXPERT_BIAS_BITS - 3)
-    return weights
+    counts, (first, further) = Counter(trial.group for trial in trials), _REFUSAL_COSTS[scorer]
+
+    def share(trial: Trial) -> float:
+        words = min(sum(subject == OF_WORD for subject, _ in trial.rows), _MOST_WORDS_COUNTED)
+        cost = first + further * max(words - 1, 0) if trial.is_right else 1
+        return cost * _SHARES[trial.group] / counts[trial.group]
+
+    return fit_weights(trials, np.array([share(trial) for trial in trials]))
 
 
 def calibrate(material: Material, start: Confidence, on_stage: Callable[[str], None]) -> tuple[Confidence, list[Trial]]:

@@ -9,6 +9,7 @@ _CLIPS_OF_A_KIND = 6
 _EDGE_S = 0.2, 1.0
 _TELEPHONE_HZ = 300, 3400
 _PEAK_DB = -26, -3
+_MOST_FADE_DB = 15  # by which a command trails off, so that noise may hide its last word
 _BLOCK_S = 0.128  # a sound's level is that of its loudest block
 # Each has its share of the recordings, and the range of its level below the speech, in dB.
 _BACKGROUNDS = {
@@ -66,7 +67,8 @@ class Surroundings:
         """16-bit samples with a little time before and after the speech, and the name of what was done to it."""
         random = self._random
         kind = kind or str(random.choice(list(_BACKGROUNDS), p=[share for share, _, _ in _BACKGROUNDS.values()]))
-        sound = np.pad(speech.astype(np.float32), (random.uniform(*_EDGE_S, 2) * self._rate).astype(int))
+        fade_db = _MOST_FADE_DB * random.random() ** 2 * np.linspace(0, 1, len(speech)) ** 3
+        sound = np.pad(speech * 10 ** (-fade_db / 20), (random.uniform(*_EDGE_S, 2) * self._rate).astype(int))
         channel, below_db = random.random(), random.uniform(*_BACKGROUNDS[kind][1:])
         name = kind
         if channel < _ROOM_SHARE:

@@ -13,6 +13,7 @@ _LIST_SIZES = 4, 10, 10, 30, 100
 _SMALL_WORD_PHONES = 3
 _OPTIONAL_SHARE = 0.3  # of a long phrase's slots
 _UNSAID_SHARE = 0.15  # of the places between its words, where an optional slot is left unfilled
+_LONGER_VALUE_SHARE = 0.4  # of the words beside a slot, which are part of its value, as in "a bit of milk"
 _SLIP_SHARE = 0.15  # of the phrases that are right, those in which the speaker gets a small word wrong
 
 
@@ -21,6 +22,10 @@ class Position:
     choices: tuple[str, ...]
     is_slot: bool = False
     is_optional: bool = False
+
+    @property
+    def has_rivals(self) -> bool:
+        return len(self.choices) > 1
 
 
 Template = tuple[Position, ...]
@@ -61,8 +66,9 @@ class TemplateMaker:
         """Some of the longer words are slots, with other choices."""
         candidates = self._long_words(words)
         slots = self._chance.sample(candidates, self._chance.randint(1, (len(candidates) + 2) * 2 // 3 - 1 or 1))
+        beside = [at + step for at in slots for step in (-1, 1) if self._chance.random() < _LONGER_VALUE_SHARE]
         return tuple(
-            Position((word, *self._rivals(word)), True) if at in slots else Position((word,))
+            Position((word, *self._rivals(word)), True) if at in slots else Position((word,), at in beside)
             for at, word in enumerate(words)
         )
 
@@ -71,12 +77,15 @@ class TemplateMaker:
         template, chance = list(self.exact(words)), self._chance
         if len(words) <= 4:
             return tuple(template), words
-        small = [at for at, word in enumerate(words) if word in self._small_words and not template[at].is_slot]
+        small = [at for at, word in enumerate(words) if word in self._small_words and not template[at].has_rivals]
         if small and chance.random() < _SLIP_SHARE:
-            template[chance.choice(small)] = Position((chance.choice(self._small_words),))
+            slipped = chance.choice(small)
+            template[slipped] = replace(template[slipped], choices=(chance.choice(self._small_words),))
         meant = [position.choices[0] for position in template]
         for at in range(len(words) - 1, 0, -1):
-            template[at] = replace(template[at], is_optional=template[at].is_slot and chance.random() < _OPTIONAL_SHARE)
+            template[at] = replace(
+                template[at], is_optional=template[at].has_rivals and chance.random() < _OPTIONAL_SHARE
+            )
             if chance.random() < (0.5 if at == len(words) - 1 else _UNSAID_SHARE):
                 template.insert(
                     at + 1,
@@ -95,10 +104,10 @@ class TemplateMaker:
         if len(long_words) > 1 and lot < 0.3:
             rest = words[: long_words[-1]] if lot < 0.25 else words[long_words[0] + 1 :]
             return self.exact(rest), "said more"
-        slots = [at for at, position in enumerate(template) if position.is_slot]
+        slots = [at for at, position in enumerate(template) if position.has_rivals]
         at = self._chance.choice(long_words if lot < 0.4 else slots)
         rivals = self._rivals(words[at])
-        template[at] = replace(template[at], choices=rivals if template[at].is_slot else rivals[:1])
+        template[at] = replace(template[at], choices=rivals if template[at].has_rivals else rivals[:1])
         return tuple(template), "unlisted"
 
 
