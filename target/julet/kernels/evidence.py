@@ -20,6 +20,7 @@ _PRIOR_FRAMES = const(30)  # a word is compared with the others, and with this m
 _SHORT_FRAMES = const(8)  # a particle may be shorter still, and is none the worse
 _LONG_FRAMES = const(200)  # beyond which more speech is no further evidence
 _MANY_WORDS = const(6)
+_MOST_USUAL = const(3 * 64)  # of the other words' excess, so that one wrong word cannot put all the rest in doubt
 _WIDEST_LEAD = const(30)  # nats
 _MOST_SHORTFALL = const(60)  # nats
 _MUCH_SPEECH = const(100)  # frames
@@ -130,7 +131,7 @@ class Evidence:
         experts.put(int(trace.misfit) >> _NAT_SHIFT)
         experts.put(int(trace.worst) >> _NAT_SHIFT)
         experts.put(int(self._within(lead, _WIDEST_LEAD)))
-        experts.put(usual >> _RATE_SHIFT)
+        experts.put(usual >> _RATE_SHIFT if usual < _MOST_USUAL else _MOST_USUAL >> _RATE_SHIFT)
         experts.put(int(self._within(other_frames, _LONG_FRAMES)))
         experts.put(int(self.clarity) // int(self.frames) >> _RATE_SHIFT)
         experts.put((excess - usual * frames) >> _NAT_SHIFT)
