@@ -40,4 +40,4 @@ def pocketsphinx(task: Task, recordings: Recordings) -> HostRun:
     if task == COFFEE:
         grammar = read_grammar(task.flags[1])
         results = [result | {"slots": _slots(grammar, str(result["text"]))} for result in results]
-    return HostRun(results, recordings.score(results), cpu_seconds, sum(map(len, clips.values())) / SAMPLE_RATE)
+    return HostRun(results, recordings, cpu_seconds, sum(map(len, clips.values())) / SAMPLE_RATE)

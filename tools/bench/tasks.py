@@ -3,7 +3,7 @@
 import sys
 import time
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -73,9 +73,14 @@ def built(task: Task) -> Built:
 @dataclass(frozen=True)
 class HostRun:
     results: list[dict[str, Any]]
-    scores: dict[str, float]
+    recordings: Recordings
     cpu_seconds: float  # of decoding alone
     audio_seconds: float
+
+    @cached_property
+    def scores(self) -> dict[str, float]:
+        """Only on demand, since the sets' scorer refuses labels of which only some have slots."""
+        return self.recordings.score(self.results)
 
     @property
     def accuracy(self) -> str:
@@ -97,7 +102,7 @@ def on_host(
     found = {path: next(recognize_samples(recognizer, samples)) for path, samples in clips.items()}
     cpu_seconds = time.process_time() - start
     results = [{"file": path.name, **result.to_dict()} for path, result in found.items()]
-    return HostRun(results, recordings.score(results), cpu_seconds, sum(map(len, clips.values())) / SAMPLE_RATE)
+    return HostRun(results, recordings, cpu_seconds, sum(map(len, clips.values())) / SAMPLE_RATE)
 
 
 def quality(task: Task) -> str:
