@@ -20,6 +20,7 @@ from julet_host.model.lexicon import Lexicon, Pronunciation
 MAX_WORD_PHONES = 200
 
 _HESITATING_CHOICES = 8  # people hesitate before a name or a number, where a grammar has at least this many words
+_HESITATION_NATS = 30.0  # a real one gains far more, but the "un" of an unlisted "hundred" does not
 _MAX_SKIPPABLE = 6  # phones in one word; each doubles its pronunciations
 
 
@@ -109,7 +110,8 @@ class Speller:
 
     def _hesitations(self, state: int) -> list[SpokenArc]:
         """Each starts with a pause, so that the words before it need no further contexts."""
-        return self._filler_arcs([(self._silences.between_words, *phones) for phones in self._fillers.within], state)
+        arcs = self._filler_arcs([(self._silences.between_words, *phones) for phones in self._fillers.within], state)
+        return [arc._replace(cost=arc.cost + to_cost(_HESITATION_NATS)) for arc in arcs]
 
     def _let_open_ends_pause(self, graph: SpokenGraph) -> None:
         """Speech for <GARBAGE> may come in pieces. The first and the last are words, which the decoder joins."""
