@@ -37,11 +37,18 @@ def ram_bytes(image: Image) -> int:
     return image.arena_bytes + overhead + _SEARCH_OVERHEAD_BYTES * (len(kinds) - 1)
 
 
-def _section(image: Image, part: str) -> dict[str, int]:
-    sizes = {layout.NUMBER: 0, layout.TABLE: 0, layout.ARENA: 0}
-    for _, kind, _, size in image.entries(part):
-        sizes[kind] += size
-    return {"flash_bytes": sizes[layout.TABLE], "ram_bytes": sizes[layout.ARENA]}
+def _sections(image: Image) -> dict[str, dict[str, int]]:
+    """Scratch memory that several parts share counts for the first of them."""
+    sections, is_counted = {}, bytearray(image.arena_bytes)
+    for part in image.parts():
+        sizes = sections[part] = {"flash_bytes": 0, "ram_bytes": 0}
+        for _, kind, start, size in image.entries(part):
+            if kind == layout.TABLE:
+                sizes["flash_bytes"] += size
+            elif kind == layout.ARENA:
+                sizes["ram_bytes"] += is_counted.count(0, start, start + size)
+                is_counted[start : start + size] = b"\1" * size
+    return sections
 
 
 def describe(image: Image) -> dict[str, Any]:
@@ -52,5 +59,5 @@ def describe(image: Image) -> dict[str, Any]:
         "image_bytes": len(image.data),
         "arena_bytes": image.arena_bytes,
         "ram_bytes": ram_bytes(image),
-        "sections": {part: _section(image, part) for part in image.parts()},
+        "sections": _sections(image),
     }
