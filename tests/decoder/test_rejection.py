@@ -118,3 +118,10 @@ def test_what_drivers_really_say(navigation, shared, clip, text, doubt):
 def test_a_filler_never_makes_another_command(navigation, shared):
     result = hear(navigation, read_audio(shared / "faults" / "speech" / "um-call-mom.flac", 16000))
     assert result.rejected or result.text == "call mom"
+
+
+def test_the_wake_phrase_and_a_command_in_one_breath(shared):
+    _, grammar, _, dictionary = source_arguments()
+    image = build_image(BuildOptions(grammar=[grammar], dict=[dictionary], wake=["hey computer"])).data
+    results = recognize_samples(Recognizer(image), read_audio(shared / "faults" / "speech" / "one-breath.flac", 16000))
+    assert [result.text for result in results if not result.rejected] == ["hey computer", "turn off the radio"]
