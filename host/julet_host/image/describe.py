@@ -38,16 +38,17 @@ def ram_bytes(image: Image) -> int:
 
 
 def _sections(image: Image) -> dict[str, dict[str, int]]:
-    """Scratch memory that several parts share counts for the first of them."""
-    sections, is_counted = {}, bytearray(image.arena_bytes)
+    """Scratch memory that several parts share is counted once."""
+    sections, pieces, counted_to = {}, [], 0
     for part in image.parts():
-        sizes = sections[part] = {"flash_bytes": 0, "ram_bytes": 0}
-        for _, kind, start, size in image.entries(part):
-            if kind == layout.TABLE:
-                sizes["flash_bytes"] += size
-            elif kind == layout.ARENA:
-                sizes["ram_bytes"] += is_counted.count(0, start, start + size)
-                is_counted[start : start + size] = b"\1" * size
+        entries = list(image.entries(part))
+        flash_bytes = sum(size for _, kind, _, size in entries if kind == layout.TABLE)
+        sections[part] = {"flash_bytes": flash_bytes, "ram_bytes": 0}
+        pieces += [(start, start + size, part) for _, kind, start, size in entries if kind == layout.ARENA]
+    for start, end, part in sorted(pieces):
+        if end > counted_to:
+            sections[part]["ram_bytes"] += end - max(start, counted_to)
+            counted_to = end
     return sections
 
 

@@ -1,7 +1,7 @@
 """Writes the container that `julet.image` reads. docs/image-format.md describes the bytes."""
 
 import struct
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,10 +84,10 @@ def pack_image(parts: dict[str, Part]) -> bytes:
     kept_bytes = sum(
         _aligned(each.size_bytes) for each in fields.values() if isinstance(each, Arena) and not each.scratch
     )
-    ends = Counter[str]()
+    ends = defaultdict(lambda: kept_bytes, {"": 0})  # so far, of the kept memory and of each stage's scratch
     for name, value in fields.items():
         if isinstance(value, Arena):
-            entry = layout.ARENA, kept_bytes * bool(value.scratch) + ends[value.scratch], value.size_bytes
+            entry = layout.ARENA, ends[value.scratch], value.size_bytes
             ends[value.scratch] += _aligned(value.size_bytes)
         elif isinstance(value, bytes | np.ndarray):
             table = _table_bytes(value)
@@ -97,7 +97,7 @@ def pack_image(parts: dict[str, Part]) -> bytes:
             entry = layout.NUMBER, int(value), 0
         directory += struct.pack(layout.ENTRY, *entry, len(name)) + name
     length = _aligned(directory_end) + len(tables)
-    arena_bytes = ends.pop("", 0) + max(ends.values(), default=0)
+    arena_bytes = max(ends.values())
     body = directory.ljust(_aligned(directory_end) - layout.HEADER_BYTES, b"\0") + tables
     image = bytearray(struct.pack(layout.HEADER, layout.MAGIC, layout.VERSION, 0, 0, length, len(fields), arena_bytes))
     image += body
