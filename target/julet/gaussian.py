@@ -71,6 +71,9 @@ class Acoustics:
             classifier.terms = open_terms(image, backend, front.features, "classifier_terms")
             classifier.model = _open_mixtures(image, backend, "classifier_model", classifier.terms)
 
+    def open_doze(self, backend: str) -> None:
+        """Only the phrase's own Gaussians are scored while it is awaited, so there is no network to rest."""
+
     def attach_log(self, log: "Any") -> None:
         scorer = self.scorer
         log.is_neural = 0

@@ -27,6 +27,7 @@ def open_front_end(image: "Image", backend: str) -> "Any":
     front.noise.powers = spectrum.powers
     front.endpointer = stage("endpointer", "Endpointer")
     front.split = front.runs_network = 1
+    front.may_doze = 0
     network.row = network.weight = network.remembered = 0  # under viper, a new attribute allocates
     front.reset()
     return front
@@ -54,6 +55,13 @@ class Acoustics:
             from julet.float32.neural import FloatScorer
 
             self.scorer = FloatScorer(image, scorer)
+
+    def open_doze(self, backend: str) -> "Any":
+        front = self._kernel.front
+        front.doze = doze = kernels("doze", backend).Doze()
+        front.may_doze = 1
+        doze.reset()
+        return doze
 
     def attach_log(self, log: "Any") -> None:
         log.is_neural = 1

@@ -8,7 +8,7 @@ takes samples by `push`, and gives events by `pull`. `Acoustics` has:
                 much the frame's likeliest sound stands out
     scorer      `score` gives the states in its `requests` their costs
     classifier  of the user's own classes of sound, or None
-    other_sound_penalty, attach_log(log), save_mean(), restore_mean(saved), reset_mean()
+    other_sound_penalty, open_doze(backend), attach_log(log), save_mean(), restore_mean(saved), reset_mean()
 """
 
 from julet.backend import FASTEST

@@ -30,6 +30,7 @@ class Search:
         self.spotter.experts = open_experts(image, backend)
         self.spotter.clear()
         self._garbage = acoustics.garbage
+        self._doze = acoustics.open_doze(backend)
         self._listened_from = self._excess = self._first_excess = 0
         self._heard: Result | None = None  # the phrase that opened the gate
         fields = image.fields(prefix + "wake")
@@ -53,6 +54,8 @@ class Search:
         """Hear one command that starts within this time, with no phrase: after a question, or at a button."""
         if not self.is_open:
             self._heard = None
+        if self._doze:
+            self._doze.rouse()
         self._first_start = self._now
         self._last_start = self._now + self._frames(self.window_s if seconds is None else seconds)
 
@@ -111,7 +114,13 @@ class Search:
             self._consider(chance, self._frame + self.spotter.stride)
         if self._chance and self._frame >= self._phrase_end + _SETTLING_FRAMES:
             self._announce()
+        if self._doze and not self.is_listening:
+            self._rest()
         return complete
+
+    def _rest(self) -> None:
+        if self._frame > self._last_start and self.spotter.hears_other_talk():
+            self._front.rest()
 
     def _consider(self, chance: int, end: int) -> None:
         """The phrase seems to end in this step. If that is its best end so far, the command may start again here."""

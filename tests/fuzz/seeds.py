@@ -17,6 +17,7 @@ def seed_images(scratch):
         "gaussian": dictation | {"denoise": True, "factoring": 2, "word_pairs": True},
         "wake": grammar | {"wake": ["uia eyu"]},
         "neural": grammar | {"weights": weights, "keep_float": True},
+        "neural-wake": grammar | {"weights": weights, "wake": ["uia eyu"]},
         "neural-dictation": dictation | {"weights": weights},
     }
     common = {"am": model, "dict": [FOLDER / "words.dict"], "max_active": 40}

@@ -208,6 +208,7 @@ TABLES: dict[str, Callable[[], Rows]] = {
         trust.rejection,
         trust.calibration,
         trust.false_accepts,
+        trust.waiting,
         adaptation,
         listening,
         endurance,

@@ -18,13 +18,14 @@ from julet import Recognizer, Result
 from julet_host.commands.demo import WAKE_PHRASE
 from julet_host.runtime.decode import recognize_samples
 from tools.bench.recordings import SAMPLE_RATE, Recordings, degraded, named_folder, noisy, recorded, samples_of
-from tools.bench.tasks import COFFEE, NAVIGATION, WORDS, Task, built, on_host
+from tools.bench.tasks import COFFEE, NAVIGATION, WORDS, Task, built, emulate, on_host
 
 Rows = list[list[str]]
 
 _ANSWERS = "yes", "no"
 _CONFIDENCE_EDGES = 0.1, 0.3, 0.5, 0.7, 0.9
 _WAKE_PHRASES = "computer", "view glass"
+_WAKE = replace(COFFEE, flags=tuple(word for phrase in _WAKE_PHRASES for word in ("--wake", phrase)))
 
 
 @cache
@@ -72,8 +73,7 @@ def _navigation_rows(speech: Recordings, condition: str) -> Rows:
 
 
 def _wake_row(recordings: Recordings, condition: str) -> list[str]:
-    task = replace(COFFEE, flags=tuple(word for phrase in _WAKE_PHRASES for word in ("--wake", phrase)))
-    return _row(f"wake phrases{condition}", _labelled(task, recordings))
+    return _row(f"wake phrases{condition}", _labelled(_WAKE, recordings))
 
 
 def _navigation_speech() -> Recordings:
@@ -125,3 +125,24 @@ def false_accepts() -> Rows:
         *([f'the wake phrase "{phrase}"', str(woken[phrase])] for phrase in (WAKE_PHRASE, *_WAKE_PHRASES)),
         [f"navigation, in the {len(orders)} coffee orders instead", str(sum(not each["rejected"] for each in orders))],
     ]
+
+
+def _woken_after_talk(task: Task) -> str:
+    """Each clip of the phrases follows a read sentence, in one stream."""
+    pairs = list(zip(recorded("read").files, recorded("wake").files, strict=False))
+    pieces = [samples_of(file) for pair in pairs for file in pair]
+    ends_s = np.cumsum([len(piece) for piece in pieces]) / SAMPLE_RATE
+    results = recognize_samples(Recognizer(built(task).image), np.concatenate(pieces))
+    woken = {int(np.searchsorted(ends_s, each.words[0].start)) for each in results if each.grammar == "wake"}
+    return f"{sum(piece % 2 for piece in woken) / len(pairs):.0%}"
+
+
+def waiting() -> Rows:
+    rows = [["Scorer", "Decoding commands, M/s", "Waiting, M/s", "Wake phrases heard, each after a read sentence"]]
+    for scorer in "neural", "gmm":
+        plain = NAVIGATION.with_flags("--scorer", scorer)
+        images = built(plain).image, built(plain.with_flags("--wake", WAKE_PHRASE)).image
+        costs = [emulate(image, [_talk()[: 60 * SAMPLE_RATE]], split=True).millions_a_second for image in images]
+        heard = _woken_after_talk(_WAKE.with_flags("--scorer", scorer))
+        rows.append([scorer, *(f"{cost:.1f}" for cost in costs), heard])
+    return rows

@@ -12,6 +12,10 @@ from julet.kernels.noise_floor import NoiseFloor
 from julet.kernels.spectrum import Spectrum
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # only an image with a wake phrase has one
+    from julet.kernels.doze import Doze
+
 PASS_DUE = const(4)  # from `pull`, if another than the kernel runs the network
 INPUT_PER_NAT = const(256)
 OUTPUT_ONE = const(256)
@@ -41,6 +45,8 @@ class NeuralFront:
     endpointer: Endpointer
     network: NeuralNetwork
     runs_network: int
+    doze: "Doze"
+    may_doze: int
     delay: int  # steps by which the network's outputs lag its inputs
     # The network hears each channel against the speaker's level, so gain does not matter.
     depth: int  # how far below the level it hears
@@ -101,11 +107,14 @@ class NeuralFront:
         at = int(framer.take(pcm, at, end))
         if int(framer.filled) <= int(framer.window_samples):
             return at
-        # In a steady silence every second spectrum is not analysed.
+        # In a steady silence, and while the network rests, every second spectrum is not analysed.
         is_calm = int(self.detector.is_calm()) & int(self._is_idle())
-        self.repeats = 0 if int(self.repeats) else is_calm
+        is_asleep = int(self._is_asleep())
+        self.repeats = 0 if int(self.repeats) else is_calm | is_asleep
         verdict = 0
-        if int(self.repeats) == 0:
+        if int(self.repeats):
+            verdict = is_asleep if int(self.endpointer.run) else 0  # as on the spectrum before
+        else:
             self.spectrum.analyse()
             if int(framer.peak):
                 self.noise.update()
@@ -130,6 +139,10 @@ class NeuralFront:
         return 0 if int(self._is_held()) else int(self.endpointer.is_idle())
 
     @micropython.viper
+    def _is_asleep(self) -> int:
+        return int(self.doze.is_asleep) if int(self.may_doze) else 0
+
+    @micropython.viper
     def _store(self):
         """Put the newest spectrum in the ring, and follow the level of what is sustained."""
         endpointer = self.endpointer
@@ -151,13 +164,15 @@ class NeuralFront:
                 sustained = loudests[at]
         faded = int(self.level) - int(self.idle_fade if int(self._is_idle()) else self.fade)
         self.level = faded if faded > sustained else sustained
+        if int(self.may_doze):
+            self.doze.watch(sustained, int(self.level), int(endpointer.pause))
 
     @micropython.viper
     def _let_go(self):
         """Have the endpointer release spectra once the level has seen far enough past them, and sooner in a pause."""
         endpointer = self.endpointer
         lag = int(self.level_lookahead)
-        if int(endpointer.pause) > _CATCH_UP_PAUSE:
+        if int(endpointer.pause) > _CATCH_UP_PAUSE and int(self._is_asleep()) == 0:
             lag -= 2 * (int(endpointer.pause) - _CATCH_UP_PAUSE)
         due = int(endpointer.written) - int(endpointer.read) - (lag if lag > 0 else 0)
         endpointer.credit = due if due > 0 else 0
@@ -199,6 +214,8 @@ class NeuralFront:
                 self.stage = _CLOSING
             elif int(endpointer.frames) == int(endpointer.longest):
                 self.stage = _CUT
+            elif waiting & 1 == 0 and int(self._is_asleep()):
+                endpointer.take(-1)
             else:
                 self._take(waiting)
 
@@ -272,6 +289,12 @@ class NeuralFront:
         self.silent_steps = 0 if is_speech else int(self.silent_steps) + 1
 
     @micropython.viper
+    def rest(self):
+        """The search has no use for the talk that is going on."""
+        searched = int(self.frame) - int(self.frame) // _STEP_FRAMES
+        self.doze.allow(int(self.endpointer.written) - searched)
+
+    @micropython.viper
     def _close(self) -> int:
         """A sound in a stream that held no speech is no utterance."""
         endpointer = self.endpointer
@@ -301,6 +324,8 @@ class NeuralFront:
         self.spoken_steps = 0
         self.silent_steps = 0
         self.network.steps = 0
+        if int(self.may_doze):
+            self.doze.reset()
         endpointer.begin_utterance()
 
     @micropython.viper

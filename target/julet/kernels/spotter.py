@@ -24,6 +24,8 @@ _NAT_SHIFT = const(6)
 _ALL_TALK = const(1 << 10)
 _TALK_SHIFT = const(4)  # talk is remembered for about 16 frames
 _MOST_SPENT = const(1 << 28)
+_BEGUN_FRAMES = const(15)  # a path so long, and with less excess than this, may be the start of a phrase
+_BEGUN_EXCESS = const(10 << _NAT_SHIFT)
 
 
 class Spotter:
@@ -148,6 +150,15 @@ class Spotter:
         experts.put(paths[at + PATH_CLARITY] >> _NAT_SHIFT)
         experts.put(paths[at + PATH_TALK] >> _TALK_SHIFT)
         return int(experts.chance(int(OF_WAKE_PHRASE))) * 1000 // int(CERTAIN)
+
+    @micropython.viper
+    def hears_other_talk(self) -> int:
+        """Whether there is speech, and nothing so far of a phrase."""
+        paths = ptr32(self.paths)
+        for at in range(0, PATH_FIELDS * int(self.cells), PATH_FIELDS):
+            if paths[at + PATH_FRAMES] >= _BEGUN_FRAMES and paths[at + PATH_EXCESS] < NO_EXCESS + _BEGUN_EXCESS:
+                return 0
+        return 1 if int(self.talk) >= _ALL_TALK >> 1 else 0
 
     @micropython.viper
     def advance(self) -> int:

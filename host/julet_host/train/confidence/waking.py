@@ -87,6 +87,9 @@ class WakeExaminer:
             events[-1].append((self._step, int(self._paths[cell, PATH_EXCESS]), last_evidence(self.experts)))
         return 0
 
+    def hears_other_talk(self) -> int:
+        return 0  # so that the network never rests, and every candidate is found
+
     def candidates(self, samples: np.ndarray, first: int, end: int) -> Iterator[tuple[int, int, Any]]:
         """For each sound that was like one of these phrases: the phrase, and its excess and evidence at best."""
         self._listen_for(first, end)
