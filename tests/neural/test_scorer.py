@@ -112,6 +112,13 @@ def test_steady_noise_does_not_keep_the_network_running(build):
     assert any(running[20:50]) and not any(running[50:])
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_speech_that_barely_stands_out_is_not_taken_for_a_new_noise(build, seed):
+    speech = np.pad(FUEL, RATE) / 4
+    (result,) = heard(build().data, speech + np.random.default_rng(seed).normal(0, 1.2 * FUEL.std() / 4, len(speech)))
+    assert result.text == "find the nearest gas station" and result.start < 1.3
+
+
 def test_noise_that_holds_the_detector_open_neither_hides_a_command_nor_delays_it(build):
     seconds = np.arange(14 * RATE) / RATE
     stream = hiss(14, 1500) * np.exp(-40 * (seconds % 0.23)) + hiss(14)

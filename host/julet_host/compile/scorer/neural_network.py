@@ -85,6 +85,8 @@ def front_parts(weights: NeuralWeights, model_features: FeatureConfig, settings:
     settings = replace(settings, lookahead_ms=max(settings.lookahead_ms, level_ms))  # the ring must hold that much
     parts = listening_parts(config, replace(settings, endpointing=endpointing), 0)  # type: ignore[arg-type]
     parts["front_endpointer"]["background_age"] = neural.LEVEL_LOOKAHEAD_SPECTRA  # what is older, the network has
+    # Speech that barely stands out can look like a new steady noise, so the network is left to tell them apart.
+    parts["front_endpointer"]["settling"] = 0
     dims = len(weights.layers[-1].matrix)
     return parts | {
         "front": {
