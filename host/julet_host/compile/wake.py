@@ -39,6 +39,9 @@ class WakeSearch:
             raise InputError(f"give at most {MOST_PHRASES} wake phrases")
         self._model = model
         self._network = PhoneNetwork(model)
+        # A command may follow at once. Before a stop, the last sound is not drawn out as it is before a pause, yet
+        # it runs into the same silence, so that context serves for both.
+        self._following = next((phone for phone in model.phones if phone.lower() == "k"), model.silences.end)
         self._phrases = [" ".join(words) for words in phrases]
         self._cells = [
             cell
@@ -62,7 +65,7 @@ class WakeSearch:
 
     def _row(self, way: _Way, phrase: int) -> Iterator[_Cell]:
         silences = self._model.silences
-        phones = [silences.start, *(phone for word in way for phone in word), silences.end]
+        phones = [silences.start, *(phone for word in way for phone in word), self._following]
         pause = self._network.hmm(silences.between_words, silences.end, silences.end, "single").states
         marked: list[tuple[int, int]] = []
         at = 0
