@@ -13,6 +13,8 @@ from julet_host.model import neural
 from julet_host.model.features import FeatureConfig
 from julet_host.model.neural import NeuralWeights
 
+MOST_WEIGHT = 127
+
 _HEADROOM = 1.25  # over the largest values that training met
 _MOST_SHIFT = 14
 _IDLE_FADE_DB = 0.5  # for each spectrum
@@ -39,11 +41,23 @@ def _scaled_layers(weights: NeuralWeights) -> list[tuple[np.ndarray, np.ndarray,
     return scaled
 
 
+def _shifts(matrix: np.ndarray) -> np.ndarray:
+    return np.floor(np.log2(MOST_WEIGHT / np.maximum(np.abs(matrix).max(axis=1), 1e-9))).clip(0, _MOST_SHIFT)
+
+
+def weight_units(weights: NeuralWeights) -> list[np.ndarray]:
+    """For each row of each layer, the weight that a stored 1 stands for."""
+    return [
+        2 ** -_shifts(scaled) * np.abs(layer.matrix).max() / np.abs(scaled).max()
+        for layer, (scaled, _, _) in zip(weights.layers, _scaled_layers(weights), strict=True)
+    ]
+
+
 def network_part(weights: NeuralWeights) -> Part:
     tables, biases, shifts = [], [], []
     for matrix, bias, zero in _scaled_layers(weights):
-        shift = np.floor(np.log2(127 / np.maximum(np.abs(matrix).max(axis=1), 1e-9))).clip(0, _MOST_SHIFT)
-        rounded = np.rint(matrix * 2 ** shift[:, None]).clip(-127, 127)
+        shift = _shifts(matrix)
+        rounded = np.rint(matrix * 2 ** shift[:, None]).clip(-MOST_WEIGHT, MOST_WEIGHT)
         tables.append(interleaved(rounded))
         biases.append(np.rint((bias + 0.5) * 2**shift - zero * rounded.sum(axis=1)))
         shifts.append(shift)

@@ -15,6 +15,7 @@ from julet_host.train.neural.corpus import Progress
 from julet_host.train.neural.network import Network
 from julet_host.train.neural.optimiser import Optimiser
 from julet_host.train.neural.plan import Groups, Shape
+from julet_host.train.neural.rounding import round_weights
 from julet_host.train.neural.sequence import SequenceLoss
 
 BATCH_PIECES = 24
@@ -33,8 +34,7 @@ def _sample_labels(augmenter: Augmenter, batches: int) -> np.ndarray:
     return np.array([augmenter.pieces.piece(random)[1] for _ in range(batches * BATCH_PIECES)])
 
 
-def _measure_peaks(weights: NeuralWeights, augmenter: Augmenter) -> None:
-    pieces = augmenter.batch((_MEASURING,), 8 * BATCH_PIECES)[0].swapaxes(0, 1)
+def _measure_peaks(weights: NeuralWeights, pieces: np.ndarray) -> None:
     peaks = np.max([[np.abs(values).max() for values in weights.activations(piece)] for piece in pieces], axis=0)
     for layer, peak in zip(weights.layers, peaks, strict=True):
         layer.peak = max(float(peak), 1e-3)
@@ -102,5 +102,7 @@ class Fitter:
                 saved_at = time.monotonic()
             progress(stage, self._done, self._updates, f"loss {mean_loss:.3f}")
         weights = self._network.export(fingerprint)
-        _measure_peaks(weights, self._augmenter)
+        pieces = self._augmenter.batch((_MEASURING,), 8 * BATCH_PIECES)[0].swapaxes(0, 1)
+        _measure_peaks(weights, pieces)
+        round_weights(weights, pieces)
         return weights
