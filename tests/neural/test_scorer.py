@@ -94,6 +94,15 @@ def test_gain_does_not_matter_from_the_first_sample(build, split):
     assert np.ptp([[word.end for word in result.words] for result in results], axis=0).max() <= 0.061
 
 
+def test_the_level_looks_further_ahead_until_speech_is_heard(build):
+    recognizer, lags = Recognizer(build().data), []
+    for block in np.array_split((np.pad(FUEL, (RATE, 0)) + hiss(1 + len(FUEL) / RATE)).astype(np.int16), 100):
+        recognizer.feed(block)
+        if recognizer.front.taken:
+            lags.append(recognizer.front.endpointer.written - recognizer.front.endpointer.read)
+    assert lags[0] > 35 and lags[-15] == 20  # spectra of 15 ms
+
+
 def test_a_quiet_speaker_is_heard_after_a_loud_one(build):
     stream = np.concatenate([FUEL, np.zeros(RATE), ZOOM / 15, np.zeros(RATE)])
     results = heard(build().data, stream + hiss(len(stream) / RATE, 2), split=True)

@@ -171,7 +171,10 @@ class NeuralFront:
     def _let_go(self):
         """Have the endpointer release spectra once the level has seen far enough past them, and sooner in a pause."""
         endpointer = self.endpointer
-        lag = int(self.level_lookahead)
+        # Until speech is heard, the level must look as far ahead as it can, or the noise would pass for the speaker.
+        lag = int(endpointer.lookahead) - int(self.spoken_steps)
+        if lag < int(self.level_lookahead):
+            lag = int(self.level_lookahead)
         if int(endpointer.pause) > _CATCH_UP_PAUSE and int(self._is_asleep()) == 0:
             lag -= 2 * (int(endpointer.pause) - _CATCH_UP_PAUSE)
         due = int(endpointer.written) - int(endpointer.read) - (lag if lag > 0 else 0)
