@@ -1,5 +1,7 @@
 """The network rests during other talk while a wake phrase is awaited. The speech is the demo's, and synthetic."""
 
+import json
+
 import numpy as np
 import pytest
 import soundfile
@@ -7,6 +9,7 @@ import soundfile
 from julet import Recognizer
 from julet_host.build import BuildOptions, build_image
 from julet_host.runtime.decode import recognize_samples
+from tests.boards.rigs import install_decoder, run_micropython
 from tests.command_line import CLIPS
 
 RATE = 16000
@@ -70,3 +73,23 @@ def test_opening_the_gate_wakes_the_network(image):
     recognizer.wake.open()
     recognizer.feed(stream(ZOOM)[len(PAUSE) :])
     assert resting and recognizer.flush().text == "zoom in"
+
+
+def test_viper_rests_and_wakes_as_the_host_does_and_allocates_nothing_for_it(image, tmp_path):
+    talk, call = stream(TALK[: 2 * RATE])[: -len(PAUSE)], stream(CALL)
+    for name, content in ("app.jlt", image), ("talk.pcm", talk.tobytes()), ("call.pcm", call.tobytes()):
+        (tmp_path / name).write_bytes(content)
+    install_decoder(tmp_path)
+    code = """
+import json, julet, micropython
+recognizer = julet.Recognizer("app.jlt", split=False)
+talk, call = [open(name, "rb").read() for name in ("talk.pcm", "call.pcm")]
+micropython.heap_lock()
+recognizer.feed(talk)
+micropython.heap_unlock()
+resting = recognizer.front.doze.is_asleep
+recognizer.feed(call)
+print(json.dumps([resting, recognizer.flush().to_dict()]))
+"""
+    (due,) = recognize_samples(Recognizer(image, split=False), np.concatenate([talk, call]))
+    assert due.text == "gas station" and json.loads(run_micropython(tmp_path, code)) == [1, due.to_dict()]

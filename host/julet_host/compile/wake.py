@@ -26,6 +26,7 @@ _Way = tuple[tuple[str, ...], ...]  # the phones of each word
 
 class _Cell(NamedTuple):
     state: int
+    run_on_state: int
     kind: int
     phones: int
     phrase: int
@@ -39,9 +40,8 @@ class WakeSearch:
             raise InputError(f"give at most {MOST_PHRASES} wake phrases")
         self._model = model
         self._network = PhoneNetwork(model)
-        # A command may follow at once. Before a stop, the last sound is not drawn out as it is before a pause, yet
-        # it runs into the same silence, so that context serves for both.
-        self._following = next((phone for phone in model.phones if phone.lower() == "k"), model.silences.end)
+        # The last sound is not drawn out when a command follows at once. A stop stands for whatever that starts with.
+        self._stop = next((phone for phone in model.phones if phone.lower() == "k"), model.silences.end)
         self._phrases = [" ".join(words) for words in phrases]
         self._cells = [
             cell
@@ -65,36 +65,39 @@ class WakeSearch:
 
     def _row(self, way: _Way, phrase: int) -> Iterator[_Cell]:
         silences = self._model.silences
-        phones = [silences.start, *(phone for word in way for phone in word), self._following]
-        pause = self._network.hmm(silences.between_words, silences.end, silences.end, "single").states
-        marked: list[tuple[int, int]] = []
+        phones = [silences.start, *(phone for word in way for phone in word), silences.end]
+        pauses = self._network.hmm(silences.between_words, silences.end, silences.end, "single").states
+        pause = pauses[len(pauses) // 2]
+        marked: list[tuple[int, int, int]] = []
         at = 0
         for word in way:
             kind = SKIPS_PAUSE if marked else FIRST_CELL
-            marked += [(pause[len(pause) // 2], PAUSE_CELL)] if marked else []
+            marked += [(pause, pause, PAUSE_CELL)] if marked else []
             for index, phone in enumerate(word):
                 at += 1
-                hmm = self._network.hmm(phone, phones[at - 1], phones[at + 1], position_in_word(index, len(word)))
-                for state in hmm.states:
-                    marked.append((state, kind))
+                rights = phones[at + 1], self._stop if at + 2 == len(phones) else phones[at + 1]
+                position = position_in_word(index, len(word))
+                own, run_on = (self._network.hmm(phone, phones[at - 1], right, position).states for right in rights)
+                for state, run_on_state in zip(own, run_on if len(run_on) == len(own) else own, strict=True):
+                    marked.append((state, run_on_state, kind))
                     kind = 0
-        for number, (state, kind) in enumerate(marked, 1):
-            yield _Cell(state, kind | LAST_CELL * (number == len(marked)), at, phrase)
+        for number, (state, run_on_state, kind) in enumerate(marked, 1):
+            yield _Cell(state, run_on_state, kind | LAST_CELL * (number == len(marked)), at, phrase)
 
     def most_requests(self, settings: Settings) -> int:
-        return len(self._cells)
+        return 2 * len(self._cells)
 
     def describe(self) -> dict[str, object]:
         return {"kind": self.kind, "grammars": self._phrases, "words": len(self._phrases), "nodes": len(self._cells)}
 
     def parts(self, state_numbers: dict[int, int], settings: Settings) -> dict[str, Part]:
         features = self._model.features
-        _, kinds, phones, phrases = np.array(self._cells).T.astype(np.uint8)
+        _, _, kinds, phones, phrases = np.array(self._cells).T.astype(np.uint8)
         return {
             "wake": {"phrases": SEPARATOR.join(self._phrases).encode(), "window_ms": settings.rejection.wake_window_ms},
             "spotter": {
                 "cells": len(self._cells),
-                "states": np.array([state_numbers[cell.state] for cell in self._cells], np.uint16),
+                "states": np.array([state_numbers[state] for cell in self._cells for state in cell[:2]], np.uint16),
                 "kinds": kinds,
                 "phones": phones,
                 "phrases": phrases,

@@ -34,7 +34,7 @@ class Spotter:
     requests: Requests
     experts: Experts
     cells: int
-    states: ptr16
+    states: ptr16  # two for each cell, of which the better counts: before a pause, and before more speech
     kinds: ptr8
     phones: ptr8  # of each cell's row
     phrases: ptr8  # the number of each cell's
@@ -83,10 +83,11 @@ class Spotter:
                 reach = stride
             if paths[PATH_FIELDS * cell + PATH_FRAMES]:
                 reach = stride + 1
-            if reach > 0 and listed[states[cell]] == 0:
-                listed[states[cell]] = 1
-                ptr16(requests.states)[int(requests.count)] = states[cell]
-                requests.count = int(requests.count) + 1
+            for at in range(2 * cell, 2 * cell + 2 if reach > 0 else 0):
+                if listed[states[at]] == 0:
+                    listed[states[at]] = 1
+                    ptr16(requests.states)[int(requests.count)] = states[at]
+                    requests.count = int(requests.count) + 1
             if kinds[cell] & PAUSE_CELL == 0:
                 reach -= 1
 
@@ -117,7 +118,9 @@ class Spotter:
                     paths[to + field] = paths[source + field] if source >= 0 else 0
             if source < 0:
                 paths[to + PATH_TALK] = int(self.talk)
-            excess = state_costs[states[cell]] - expected
+            cost = state_costs[states[2 * cell]]
+            run_on_cost = state_costs[states[2 * cell + 1]]
+            excess = (cost if cost < run_on_cost else run_on_cost) - expected
             if excess > 0:
                 paths[to + PATH_MISFIT] += excess
             elif kind & PAUSE_CELL:

@@ -92,7 +92,7 @@ SPOTTER = Part(
     "sN_spotter",
     "spotter.Spotter",
     cells=Number(1, 1 << 20),
-    states=Table(U16, "cells", into="requests.listed"),
+    states=Table(U16, "2 * cells", into="requests.listed"),
     kinds=Table(U8, "cells"),
     phones=Table(U8, "cells", high=60),
     phrases=Table(U8, "cells", high="sN_wake.phrases.count('\\x1f')"),

@@ -24,5 +24,5 @@ def most_requests(part: Any) -> int:
     every = part.views.every
     counts = [3 * tokens.capacity for tokens in every("sN_tokens")]
     return sum(
-        [*counts, *(trace.silences for trace in every("sN_trace")), *(each.cells for each in every("sN_spotter"))]
+        [*counts, *(trace.silences for trace in every("sN_trace")), *(2 * each.cells for each in every("sN_spotter"))]
     )

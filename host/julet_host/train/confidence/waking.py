@@ -28,7 +28,7 @@ _PHRASES_AT_ONCE = 50
 _NEIGHBOURS = (0, 0), (0, 2), (0, 2), (0, 2), (2, 2)
 _MOST_EXCESS = 10 * COST_PER_NAT  # of a candidate that is worth keeping
 _APART_STEPS = 15  # between two candidates that are not of the same sound
-_CELL_TABLES = {"states": 2, "kinds": 1, "phones": 1, "phrases": 1, "paths": 4 * PATH_FIELDS}  # bytes for each cell
+_CELL_TABLES = {"states": 4, "kinds": 1, "phones": 1, "phrases": 1, "paths": 4 * PATH_FIELDS}  # bytes for each cell
 
 
 def wake_phrases(readings: list[Reading], lexicon: Lexicon) -> dict[str, Phrase]:
