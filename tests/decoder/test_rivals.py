@@ -90,6 +90,7 @@ def test_decoys_are_the_numbers_that_sound_like_those_allowed(tmp_path):
 
     assert first_decoys("<number:1..6> {n}") == {"seven", "eight", "nine"}
     assert {"fifty", "sixteen", "ninety"} < first_decoys("<number:60..89> {n}") < set(NUMBER_WORDS) - {"sixty", "six"}
+    assert "one hundred" in first_decoys("<number:60..89> {n}") - first_decoys("<number:1..200> {n}")
     assert first_decoys("<digits:3> {n}") == first_decoys("(one | two) {n}") == set()
 
 

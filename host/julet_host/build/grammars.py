@@ -10,7 +10,7 @@ from julet_host.build.known_words import with_known_words
 from julet_host.build.lexicon import corrected, dictionary_lines, missing_words_error, pronounce
 from julet_host.build.model import ModelOptions, lexicon_of
 from julet_host.build.option import Options, option
-from julet_host.compile.grammar.decoys import NUMBER_WORDS, has_numbers
+from julet_host.compile.grammar.decoys import NUMBER_WORDS, decoy_lexicon, has_numbers
 from julet_host.compile.grammar.spoken_graph import MAX_WORD_PHONES
 from julet_host.errors import InputError, Place
 from julet_host.formats.atomic import write_file
@@ -123,9 +123,9 @@ def with_lexicons(
         _warn_of_homophones(grammar.names, lexicon)
         opened = {key: with_known_words(each, lexicon, model, options) for key, each in grammar.open_lists.items()}
         lexicon |= {key: [Pronunciation((key,))] for key in opened}
-        numbers = dict.fromkeys(NUMBER_WORDS if has_numbers(grammar) else (), Place(grammar.name))
+        numbers = dict.fromkeys(" ".join(NUMBER_WORDS).split() if has_numbers(grammar) else (), Place(grammar.name))
         known = lexicon_of(replace(options, guess=False, guesses=None), numbers, model, True) if numbers else {}
-        paired.append((replace(grammar, open_lists=opened, number_words=known), lexicon))
+        paired.append((replace(grammar, open_lists=opened, number_words=decoy_lexicon(known)), lexicon))
     if options.pronunciations:
         spoken = [({word: said[word] for word in each.places}, each.places) for each, said in paired]
         write_file(options.pronunciations, "".join(f"{line}\n" for pair in spoken for line in dictionary_lines(*pair)))
