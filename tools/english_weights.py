@@ -1,7 +1,7 @@
 """Trains both sizes of the English weights into models_bin: `python -m tools.english_weights CORPORA`.
 
-docs/training.md says what belongs in each of the folders of CORPORA. A second round aligns again with the first
-one's large network, and adds the model-labelled speech.
+docs/training.md says what belongs in each of the folders of CORPORA. Later rounds align again with the first
+one's large network, and add the model-labelled speech.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from julet_host import cli
 from julet_host.model.english import weights_path
 from tools.transcribe import transcribe
 
-HOURS = {"large": (540, 540), "small": (170, 270)}  # of each round
+HOURS = {"large": (540, 540, 690), "small": (170, 270)}  # of each round; the small one gains nothing by a third
 SPEECH = "LibriSpeech", "common-voice", "speechocean762", "kathleen"
 LABELLED = "model-labelled"
 # ESC-10's fifth fold is kept for fitting the confidence model, and Blanket's other sounds are share-alike.
@@ -37,13 +37,13 @@ def main() -> int:
     if not (labelled / "utt2spk").exists():
         transcribe(corpora / "common-voice", labelled)
     for size, hours in HOURS.items():
-        first = work / f"first-{size}.jnw"
-        second = labelled, "--from", first, "--align-with", work / "first-large.jnw", "-o", weights_path(size)
-        rounds = ("--size", size, "-o", first), second
-        for flags, round_hours in zip(rounds, hours, strict=True):
-            arguments = "train", *speech, *flags, "--noise", *noise, "--hours", round_hours, "--work", work
-            if status := cli.main([str(argument) for argument in arguments]):
+        flags: tuple[object, ...] = "--size", size
+        outputs = *(work / f"{name}-{size}.jnw" for name in ("first", "second")[: len(hours) - 1]), weights_path(size)
+        for output, round_hours in zip(outputs, hours, strict=True):
+            common = "--noise", *noise, "--hours", round_hours, "--work", work, "-o", output
+            if status := cli.main([str(argument) for argument in ("train", *speech, *flags, *common)]):
                 return status
+            flags = labelled, "--from", output, "--align-with", work / "first-large.jnw"
     return 0
 
 

@@ -34,7 +34,7 @@ _SHARES = {
 }
 # Refusing a right sentence counts this many times, and more for each further word that would have to be said again.
 # Gaussians in noise could be as wary as the network only by refusing many right ones.
-_REFUSAL_COSTS = {"neural": (1.7, 0.7), "gmm": (2.5, 4.0)}
+_REFUSAL_COSTS = {"neural": (1.7, 0.3), "gmm": (2.5, 4.0)}
 # Accepting a wrong one counts once, or else likewise: the network can afford more care with near misses and talk.
 _ACCEPTANCE_COSTS = {"neural": {"no command": (4.0, 0), "talk": (3.0, 3.0), "unlisted": (0.85, 0)}, "gmm": {}}
 _MOST_WORDS_COUNTED = 12
