@@ -46,6 +46,8 @@ def decoys(grammar: Grammar, arcs: list[Arc]) -> Iterator[Arc]:
         if like:
             model = max(like, key=lambda arc: len(grammar.arcs[arc.target]))
             slot = _number_slot(model.label)
+            if words is _HUNDREDS and all(edit.append for edit in model.label.edits if edit.slot == slot):
+                continue  # only a whole number, and not a later group of digits, is worth their flash
             edits = SlotEdit(slot, False, OUT_OF_RANGE), *(edit for edit in model.label.edits if edit.slot != slot)
             lacking = (word for word in words if word.split()[0] not in allowed and word in grammar.number_words)
             yield from (model._replace(label=Label(word, edits)) for word in lacking)
