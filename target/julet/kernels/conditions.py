@@ -5,9 +5,9 @@ speech, so the search has matched words to it.
 """
 
 from julet.kernels.denoiser import ECHO_FRAMES, Denoiser
+from julet.kernels.sustain import SUSTAIN_SPECTRA, sustained_level
 from julet.kernels.viper import const, micropython, ptr16, ptr32
 
-HELD_FRAMES = const(4)  # every second frame is surveyed, so a vowel lasts this many and a knock does not
 PAST_PEAKS = const(3)
 
 _FLUX_FRAMES = const(32)  # the flux is averaged over about this many
@@ -57,7 +57,7 @@ class Conditions:
     surveyed_frames: int
     deepest_dip: int
     telling_frames: int
-    last_powers: ptr16  # of the strongest low channel, in each of the last HELD_FRAMES surveyed
+    last_powers: ptr16  # of the strongest low channel, in each of the last few frames surveyed: every second one
     peak: int  # the highest that it has held for so long
     past_peaks: ptr16  # the oldest first
     was_background: int  # the caller clears it
@@ -96,7 +96,7 @@ class Conditions:
         self.telling_frames = 0
         self.peak = 0
         self.was_background = 0
-        for at in range(HELD_FRAMES):
+        for at in range(int(SUSTAIN_SPECTRA)):
             ptr16(self.last_powers)[at] = 0
         for at in range(PAST_PEAKS):
             ptr16(self.past_peaks)[at] = _HIGHEST
@@ -122,17 +122,9 @@ class Conditions:
 
     @micropython.viper
     def _follow_peaks(self, row: int):
-        spectra = ptr16(self.denoiser.spectra)
-        last_powers = ptr16(self.last_powers)
         past_peaks = ptr16(self.past_peaks)
-        held = 0
-        for at in range(row, row + int(self.core_end)):
-            if spectra[at] > held:
-                held = spectra[at]
-        last_powers[int(self.surveyed_frames) % HELD_FRAMES] = held
-        for at in range(HELD_FRAMES):
-            if last_powers[at] < held:
-                held = last_powers[at]
+        end = row + int(self.core_end)
+        held = int(sustained_level(self.denoiser.spectra, row, end, self.last_powers, int(self.surveyed_frames)))
         if held > int(self.peak):
             self.peak = held
         if int(self.surveyed_frames) % _PEAK_FRAMES == 0:

@@ -10,6 +10,7 @@ from julet.kernels.framer import Framer
 from julet.kernels.neural_network import PASS_STEPS, SIGNED_ZERO, NeuralNetwork
 from julet.kernels.noise_floor import NoiseFloor
 from julet.kernels.spectrum import Spectrum
+from julet.kernels.sustain import SUSTAIN_SPECTRA, sustained_level
 from julet.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 TYPE_CHECKING = False
@@ -20,7 +21,6 @@ PASS_DUE = const(4)  # from `pull`, if another than the kernel runs the network
 INPUT_PER_NAT = const(256)
 OUTPUT_ONE = const(256)
 PENDING_STEPS = const(64)
-SUSTAIN_SPECTRA = const(4)
 
 _STEP_FRAMES = const(3)
 _BYTE_SHIFT = const(7)  # a waiting spectrum has a byte a channel, in 1/8 nat
@@ -90,7 +90,7 @@ class NeuralFront:
         self.noise.reset()
         self.detector.reset()
         self.endpointer.reset()
-        for at in range(SUSTAIN_SPECTRA):
+        for at in range(int(SUSTAIN_SPECTRA)):
             ptr16(self.loudests)[at] = 0
         self.level = 0
         self.repeats = 0
@@ -148,20 +148,14 @@ class NeuralFront:
         endpointer = self.endpointer
         powers = ptr16(self.spectrum.powers)
         spectra = ptr8(self.spectra)
-        loudests = ptr16(self.loudests)
         channels = int(self.spectrum.channels)
         row = int(endpointer.written) % int(endpointer.capacity) * channels
         for channel in range(channels):
             byte = (powers[channel] - _BYTE_ZERO + (1 << (_BYTE_SHIFT - 1))) >> _BYTE_SHIFT
             spectra[row + channel] = 0 if byte < 0 else byte if byte < 255 else 255
-        sustained = 0
-        for channel in range(int(self.band_first), int(self.band_end)):
-            if powers[channel] > sustained:
-                sustained = powers[channel]
-        loudests[int(endpointer.written) % SUSTAIN_SPECTRA] = sustained
-        for at in range(SUSTAIN_SPECTRA):
-            if loudests[at] < sustained:
-                sustained = loudests[at]
+        first = int(self.band_first)
+        end = int(self.band_end)
+        sustained = int(sustained_level(self.spectrum.powers, first, end, self.loudests, int(endpointer.written)))
         faded = int(self.level) - int(self.idle_fade if int(self._is_idle()) else self.fade)
         self.level = faded if faded > sustained else sustained
         if int(self.may_doze):

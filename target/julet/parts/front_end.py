@@ -1,9 +1,10 @@
 """The parts that make Gaussian models' features from frames of samples."""
 
 from julet.kernels.cepstra import TAP_ZERO, VECTOR_ZERO
-from julet.kernels.conditions import HELD_FRAMES, PAST_PEAKS
+from julet.kernels.conditions import PAST_PEAKS
 from julet.kernels.denoiser import FULL_STRENGTH, LOWEST_OFFSET, STEP_SHIFT
 from julet.kernels.spectrum import LOG_ZERO, PREEMPHASIS_BITS, WEIGHT_BITS
+from julet.kernels.sustain import SUSTAIN_SPECTRA
 from julet.parts.fields import F32, FLAG, S16, U8, U16, U32, Memory, Number, Part, Table
 
 LOG_POWER = Number(0, 0xFFFF)
@@ -126,7 +127,7 @@ CONDITIONS = Part(
     echo_strength=Number(0, FULL_STRENGTH),
     restless_gap=LOG_POWER,
     steady_gap=LOG_POWER,
-    last_powers=Memory(U16, HELD_FRAMES),
+    last_powers=Memory(U16, SUSTAIN_SPECTRA),
     past_peaks=Memory(U16, PAST_PEAKS),
     core_first=Number(0, "core_end - 1"),
     core_end=Number(1, "front_denoiser.channels"),

@@ -1,8 +1,9 @@
 """The parts that give states, and sound in general, their costs from a neural network."""
 
-from julet.kernels.neural_front import PENDING_STEPS, SUSTAIN_SPECTRA
+from julet.kernels.neural_front import PENDING_STEPS
 from julet.kernels.neural_network import BAND_ROWS, BIAS_ZERO, PASS_STEPS
 from julet.kernels.neural_scorer import LOG_ADD_SIZE
+from julet.kernels.sustain import SUSTAIN_SPECTRA
 from julet.parts.fields import F32, U8, U16, U32, Memory, Number, Part, Table
 
 WIDTH = Number(16, 256)
