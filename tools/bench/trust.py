@@ -112,8 +112,7 @@ def calibration() -> Rows:
 
 def false_accepts() -> Rows:
     plain = [result.slots["intent"] for result in _accepted_in_talk(NAVIGATION)]
-    wakes = [word for phrase in (WAKE_PHRASE, *_WAKE_PHRASES) for word in ("--wake", phrase)]
-    gated = _accepted_in_talk(NAVIGATION.with_flags(*wakes))
+    gated = _accepted_in_talk(NAVIGATION.with_flags("--wake", WAKE_PHRASE, *_WAKE.flags))
     woken = Counter(result.text for result in gated if result.grammar == "wake")
     orders = on_host(NAVIGATION, COFFEE.recordings).results
     return [
